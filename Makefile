@@ -1,0 +1,33 @@
+# Needs only Python 3.11+ and make: uv goes into .uv, and installs the lock into .venv.
+PYTHON ?= python3
+CORES ?= 2
+UV := .uv/bin/uv
+BIN := .venv/bin
+SYNC := $(UV) sync --frozen --inexact --python $(PYTHON)
+
+.PHONY: all quick test lint setup
+
+all: setup
+	$(BIN)/snakemake --cores $(CORES)
+
+quick: setup
+	$(BIN)/snakemake --cores $(CORES) --config quick=true
+
+test: setup
+	$(BIN)/pytest -n $(CORES)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+setup: .venv/.synced
+
+.venv/.synced: pyproject.toml uv.lock | $(UV)
+	$(SYNC)
+	touch $@
+
+$(UV):
+	$(PYTHON) -m venv .uv
+	.uv/bin/pip install --quiet 'uv>=0.8'

@@ -1,0 +1,9 @@
+from . import contracts as contracts
+from . import data as data
+from . import estimation as estimation
+from . import hedging as hedging
+from . import lives as lives
+from . import markets as markets
+from . import risk as risk
+from . import valuation as valuation
+from .estimate import Estimate as Estimate

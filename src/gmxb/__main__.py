@@ -1,0 +1,7 @@
+"""``python -m gmxb``."""
+
+import sys
+
+from gmxb.cli import main
+
+sys.exit(main())

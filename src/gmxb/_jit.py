@@ -1,0 +1,39 @@
+"""The decorator for compiled kernels."""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import is_jitted
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` with numba and cache it on disk.
+
+    Numba misses an edit to a callee in another file, so the cache's folder is keyed on the files of every kernel that
+    this module imports by name. Constants that a kernel reads must live in its own file.
+    """
+    callees = _kernel_modules(function.__module__, set()) - {function.__module__}
+    configuration: Any = numba.config
+    usual = configuration.CACHE_DIR
+    if callees:
+        sources = b"".join(Path(str(sys.modules[name].__file__)).read_bytes() for name in sorted(callees))
+        folder = Path(usual or Path(function.__code__.co_filename).parent / "__pycache__")
+        configuration.CACHE_DIR = str(folder / hashlib.sha256(sources).hexdigest()[:12])
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    finally:
+        configuration.CACHE_DIR = usual
+
+
+def _kernel_modules(name: str, seen: set[str]) -> set[str]:
+    seen.add(name)
+    for value in list(vars(sys.modules[name]).values()):
+        if is_jitted(value) and value.__module__ not in seen:
+            _kernel_modules(value.__module__, seen)
+    return seen

@@ -1,0 +1,9 @@
+"""Type aliases shared by the whole package."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+OptionKind: TypeAlias = Literal["call", "put"]

@@ -1,0 +1,41 @@
+"""`gmxb rebuild`: the workflow, from an installed package."""
+
+import argparse
+import os
+from pathlib import Path
+from typing import Any
+
+
+def add_parser(commands: Any) -> None:
+    """Add the subcommand."""
+    summary = "regenerate the works' tables and figures, and grade them"
+    parser = commands.add_parser("rebuild", help=summary, description=summary)
+    parser.add_argument(
+        "targets",
+        nargs="*",
+        metavar="TARGET",
+        help="a work (ho2005), a rule, or a file (results/marshall2011/table_2_2.csv); everything by default",
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="gets results/ and figures/")
+    parser.add_argument("--quick", action="store_true", help="use small samples")
+    parser.add_argument("--cores", type=int, default=os.cpu_count() or 1, metavar="N", help="all by default")
+    parser.add_argument("--config", type=Path, metavar="FILE", help="YAML that overrides inputs, sizes, seed or slots")
+    parser.add_argument("--dry-run", action="store_true", help="list the rules that would run")
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> int:
+    from gmxb.replication.launch import read_config, rebuild
+
+    status = rebuild(
+        args.targets,
+        out=args.out,
+        quick=args.quick,
+        cores=args.cores,
+        config=read_config(args.config) if args.config else None,
+        config_folder=args.config.parent if args.config else Path(),
+        dry_run=args.dry_run,
+    )
+    if status == 0 and not args.dry_run:
+        print(f"Done: start at {args.out / 'results' / 'README.md'}")
+    return status

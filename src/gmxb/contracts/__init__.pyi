@@ -1,0 +1,2 @@
+from .gmib import GMIB as GMIB
+from .gmib import GMIBState as GMIBState

@@ -1,0 +1,1 @@
+from .source_file import DataFile as DataFile

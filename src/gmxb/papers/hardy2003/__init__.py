@@ -1,0 +1,1 @@
+"""Hardy (2003), Investment Guarantees."""

@@ -1,0 +1,1 @@
+"""Zhou and Gao (undated), Actuarial and Financial Valuations of Guaranteed Annuity Options."""

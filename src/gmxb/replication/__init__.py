@@ -1,0 +1,1 @@
+"""Runs the studies, grades their results and writes the ledger."""

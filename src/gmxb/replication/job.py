@@ -1,0 +1,69 @@
+"""The command behind every rule: ``python -m gmxb.replication.job RULE...``, where a rule may also be `ledger`.
+
+Called by hand, it runs just those rules, in order, whether or not they are current.
+"""
+
+import argparse
+import os
+import time
+from pathlib import Path
+
+from gmxb._files import write_if_changed
+from gmxb.replication.catalogue import Job, jobs, works
+from gmxb.replication.ledger import ledger_lines, ledger_text, signature_file
+from gmxb.replication.runner import draw_figures, run_shard, run_study
+from gmxb.replication.settings import Settings
+from gmxb.replication.summary import findings_page, results_page, run_label
+
+LEDGER_FILES = ("results/ledger.csv", "results/README.md", "results/findings.md")
+# Threaded sums depend on the number of threads, and results must not.
+SINGLE_THREADED = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def run_job(job: Job, out: Path, settings: Settings, *, with_shards: bool = True) -> None:
+    """Run a study or a module of figures, once the studies that it needs have run."""
+    if job.figures:
+        draw_figures(job, out, run_label(settings))
+        return
+    for index in range(job.study.shards if with_shards else 0):
+        run_shard(job, index, out, settings)
+    run_study(job, out, settings)
+    write_if_changed(signature_file(job, out), settings.signature(job))
+
+
+def write_ledger(out: Path, settings: Settings) -> None:
+    """Grade what `out` holds, and write the ledger and its pages."""
+    lines = [line for source in works() for line in ledger_lines(source, out, settings)]
+    texts = (ledger_text(lines), results_page(lines, out, settings), findings_page(lines))
+    for path, text in zip(LEDGER_FILES, texts, strict=True):
+        write_if_changed(out / path, text)
+
+
+def main() -> None:
+    """Run the rules named on the command line."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rules", nargs="+")
+    parser.add_argument("--out", type=Path, default=Path())
+    parser.add_argument("--settings", type=Path, help="the workflow's settings file; the baseline by default")
+    parser.add_argument("--shard", type=int, help="run only this shard")
+    parser.add_argument("--merge", action="store_true", help="the shards have run")
+    args = parser.parse_args()
+    os.environ.update(SINGLE_THREADED)
+    settings = Settings.read(args.settings) if args.settings else Settings()
+    for rule in args.rules:
+        started = time.perf_counter()
+        sources = [source for source in works() if rule.startswith(source)]
+        found = [job for source in sources for job in jobs(source, shards=settings.shards) if job.name == rule]
+        if rule == "ledger":
+            write_ledger(args.out, settings)
+        elif not found:
+            parser.error(f"there is no rule {rule}")
+        elif args.shard is not None:
+            run_shard(found[0], args.shard, args.out, settings)
+        else:
+            run_job(found[0], args.out, settings, with_shards=not args.merge)
+        print(f"{rule}: {time.perf_counter() - started:.1f} s")
+
+
+if __name__ == "__main__":
+    main()

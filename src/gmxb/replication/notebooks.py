@@ -1,0 +1,35 @@
+"""Executes a notebook from its script: ``python -m gmxb.replication.notebooks SCRIPT NOTEBOOK``."""
+
+import os
+import sys
+from pathlib import Path
+
+from gmxb._files import write_whole
+from gmxb.replication.job import SINGLE_THREADED
+
+
+def execute(script: Path, destination: Path) -> None:
+    """Run a script in jupytext's percent format, and write a notebook that is the same on every run."""
+    import jupytext
+    import nbformat
+    from nbclient import NotebookClient
+
+    os.environ.update(SINGLE_THREADED)
+    notebook = jupytext.read(script)
+    resources = {"metadata": {"path": str(destination.parent)}}
+    client = NotebookClient(
+        notebook, kernel_name="python3", record_timing=False, coalesce_streams=True, resources=resources
+    )
+    client.execute()
+    notebook.metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python"},
+    }
+    for index, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{index}"
+        cell.metadata.pop("lines_to_next_cell", None)
+    write_whole({destination: nbformat.writes(nbformat.from_dict(notebook)) + "\n"})
+
+
+if __name__ == "__main__":
+    execute(*map(Path, sys.argv[1:]))

@@ -1,0 +1,67 @@
+"""Runs one study, one shard or one module of figures, and writes its outputs whole or not at all."""
+
+import importlib
+import io
+import pickle
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from gmxb._files import write_whole
+from gmxb.papers.recipe import Run
+from gmxb.replication.catalogue import Job, needed_by
+from gmxb.replication.settings import Settings
+from gmxb.replication.tables import results_text
+
+
+def run_study(job: Job, out: Path, settings: Settings) -> None:
+    """Compute a study into the folder `out`."""
+    run = _new_run(job, out, settings)
+    returned = importlib.import_module(job.module).compute(run)
+    absent = [path for key, path in job.tables.items() if key not in run.tables]
+    if absent := absent + [path for name, path in job.frames.items() if name not in run.frames]:
+        raise ValueError(f"{job.name} declares, but did not produce, {', '.join(absent)}")
+    files: dict[Path, str | bytes] = {out / path: results_text(run.tables[key]) for key, path in job.tables.items()}
+    for name, path in job.frames.items():
+        files[out / path] = run.frames[name].to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    write_whole(files | {out / job.handover(): pickle.dumps(returned)})
+
+
+def run_shard(job: Job, index: int, out: Path, settings: Settings) -> None:
+    """Compute one shard of a study."""
+    returned = importlib.import_module(job.module).shard(_new_run(job, out, settings), index, job.study.shards)
+    write_whole({out / job.handover(f"{job.stem}.{index}"): pickle.dumps(returned)})
+
+
+def draw_figures(job: Job, out: Path, label: str) -> None:
+    """Draw a module's figures from saved data; `label` marks a run that is not the baseline."""
+    import pandas as pd
+
+    from gmxb.plotting import footnote, house_style
+
+    data = {name: pd.read_csv(out / path) for study in needed_by(job) for name, path in study.frames.items()}
+    files: dict[Path, str | bytes] = {}
+    with house_style():
+        module = importlib.import_module(job.module)
+        for name, path in job.pictures.items():
+            figure = getattr(module, name)(data)
+            if note := f"{'Our own figure: the work has none.' * name.startswith('ours_')} {label}".strip():
+                footnote(figure, note)
+            figure.savefig(picture := io.BytesIO(), format="png", metadata={"Software": None})
+            files[out / path] = picture.getvalue()
+    write_whole(files)
+
+
+def _new_run(job: Job, out: Path, settings: Settings) -> Run:
+    return Run(
+        name=f"{job.source}/{job.stem}",
+        study=job.study,
+        seed=settings.seed,
+        quick=settings.quick,
+        overrides=settings.overrides.get(job.source, {}),
+        load=partial(_load, job, out),
+    )
+
+
+def _load(job: Job, out: Path, name: str) -> Any:
+    return pickle.loads((out / job.handover(name)).read_bytes())

@@ -1,0 +1,126 @@
+"""The generated pages of a results folder: the scoreboard with its exhibits, and the findings."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from gmxb.replication.catalogue import jobs, works
+from gmxb.replication.findings import Finding, findings
+from gmxb.replication.grading import GRADES
+from gmxb.replication.ledger import NOT_RUN, Line
+from gmxb.replication.settings import Settings
+from gmxb.replication.tables import published, published_figures, reading_order
+
+OUTCOMES = (*GRADES, "fitted")
+
+
+def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    """A table in GitHub's Markdown."""
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def short_citation(source: str) -> str:
+    """Authors and year."""
+    return works()[source].split("),")[0] + ")"
+
+
+def scoreboard(lines: Sequence[Line]) -> str:
+    """Counts of each outcome, by work."""
+    groups = {short_citation(source): [line for line in lines if line.source == source] for source in works()}
+    rows = []
+    for name, group in (groups | {"**All**": list(lines)}).items():
+        counts = Counter(line.outcome for line in group)
+        share = f"{counts['match'] / len(group):.1%}"
+        rows.append([name, f"{len(group):,}", *(f"{counts[outcome]:,}" for outcome in OUTCOMES), share])
+    return markdown_table(("Work", "Numbers", *OUTCOMES, "Share matched"), rows)
+
+
+def run_label(settings: Settings) -> str:
+    """What sets a run apart from the committed one; empty for the baseline."""
+    labels = (
+        "Quick run: reduced sample sizes." * settings.quick,
+        "What-if run: not the work's own inputs." * settings.is_what_if,
+        f"Run with a user's data for {', '.join(settings.slots)}." * bool(settings.slots),
+    )
+    return " ".join(filter(None, labels))
+
+
+def results_page(lines: Sequence[Line], out: Path, settings: Settings) -> str:
+    """results/README.md."""
+    parts = ["# Results", f"**{label}**" if (label := run_label(settings)) else ""]
+    if settings.is_what_if:
+        parts.append("Grades below set other inputs against the print. [what_if.md](what_if.md) has the comparison.")
+    parts += [
+        "Generated from [ledger.csv](ledger.csv), which grades every printed number. A `fitted` number was used to "
+        "recover an input and never counts as reproduced. [findings.md](findings.md) explains the gaps; "
+        f"`{NOT_RUN}` marks numbers whose rule has not run in this folder.",
+        scoreboard(lines),
+    ]
+    for source, citation in works().items():
+        rows = _exhibit_rows(source, [line for line in lines if line.source == source], out)
+        parts += [f"## {citation}", markdown_table(("Exhibit", "Rule", "Files", "Grades", "Findings"), rows)]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def findings_page(lines: Sequence[Line]) -> str:
+    """results/findings.md, led by the findings that change a conclusion."""
+    cited = Counter((line.source, key) for line in lines for key in line.finding.split(";"))
+    everything = [(source, finding) for source in works() for finding in findings(source).values()]
+    leading = [
+        (short_citation(source), f"[{f.title}](#{_anchor(source, f.id)})", " ".join(f.conclusion.split()), f.cause)
+        for source, f in everything
+        if f.conclusion
+    ]
+    parts = [
+        "# Findings",
+        "Generated from each work's register. The figures quoted are those of the full baseline run.",
+        "## Findings that change a conclusion",
+        markdown_table(("Work", "Finding", "What changes", "Cause"), leading),
+    ]
+    for source, citation in works().items():
+        parts.append(f"## {citation}")
+        for finding in sorted(findings(source).values(), key=lambda finding: not finding.conclusion):
+            parts += _finding_section(source, finding, cited[source, finding.id])
+    return "\n\n".join(parts) + "\n"
+
+
+def _anchor(source: str, key: str) -> str:
+    return f"{source}-{key}"
+
+
+def _finding_section(source: str, finding: Finding, count: int) -> list[str]:
+    return [
+        f'<a id="{_anchor(source, finding.id)}"></a>',
+        f"### {finding.title}",
+        f"`{finding.id}`; ledger lines that cite it: {count:,}.",
+        finding.markdown(),
+    ]
+
+
+def _exhibit_rows(source: str, lines: list[Line], out: Path) -> list[Sequence[str]]:
+    files: dict[str, list[tuple[str, str, str]]] = {}
+    for job in jobs(source):
+        for (name, corrected), path in job.tables.items():
+            files.setdefault(name, []).append((job.name, "corrected" if corrected else "csv", path))
+        for name, path in job.pictures.items():
+            files.setdefault(name, []).append((job.name, "png", path))
+        for name, path in job.frames.items():
+            if name.startswith("ours_"):
+                files.setdefault(name, []).append((job.name, "csv", path))
+    printed = sorted({*published(source), *published_figures(source)}, key=reading_order)
+    rows: list[Sequence[str]] = []
+    for name in (*printed, *(name for name in files if name not in printed)):
+        made = files.get(name, [])
+        own = [line for line in lines if line.exhibit == name]
+        counts = Counter(line.outcome for line in own)
+        keys = dict.fromkeys(key for line in own for key in line.finding.split(";") if key not in ("", NOT_RUN))
+        rows.append(
+            (
+                name,
+                ", ".join(dict.fromkeys(f"`{rule}`" for rule, _, _ in made)),
+                ", ".join(f"[{label}](../{path})" for _, label, path in made if (out / path).exists()),
+                ", ".join(f"{counts[outcome]} {outcome}" for outcome in OUTCOMES if counts[outcome]),
+                ", ".join(f"[{key}](findings.md#{_anchor(source, key)})" for key in keys),
+            )
+        )
+    return rows

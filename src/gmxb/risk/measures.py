@@ -1,0 +1,70 @@
+"""Quantile and conditional tail expectation (CTE) of a sample of losses, with their errors."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from gmxb._checks import check_range
+from gmxb._types import Array
+from gmxb.estimate import Estimate
+
+__all__ = ["cte", "quantile", "quantile_interval"]
+
+
+def quantile(losses: ArrayLike, level: float) -> Estimate:
+    """The smallest loss with at least the share `level` of the sample at or below it.
+
+    The error is the binomial one of the rank, times the local spacing of the order statistics.
+    """
+    ordered = np.sort(_check_losses(losses))
+    count = ordered.size
+    rank = max(count - math.floor(tail_size(count, level)), 1)
+    spread = math.sqrt(count * level * (1 - level))
+    reach = max(round(2 * spread), 1)
+    low, high = max(rank - reach, 1), min(rank + reach, count)
+    spacing = (ordered[high - 1] - ordered[low - 1]) / (high - low)
+    return Estimate(float(ordered[rank - 1]), float(spread * spacing))
+
+
+def quantile_interval(losses: ArrayLike, level: float, *, confidence: float = 0.95) -> tuple[float, float]:
+    """A distribution-free confidence interval for the quantile, between two order statistics."""
+    check_range("confidence", confidence, above=0, below=1)
+    ordered = np.sort(_check_losses(losses))
+    count = ordered.size
+    rank = max(count - math.floor(tail_size(count, level)), 1)
+    reach = round(ndtri((1 + confidence) / 2) * math.sqrt(count * level * (1 - level)))
+    return float(ordered[max(rank - reach, 1) - 1]), float(ordered[min(rank + reach, count) - 1])
+
+
+def cte(losses: ArrayLike, level: float) -> Estimate:
+    """The mean of the worst share 1 - `level` of the losses: Q + E[(L - Q)+] / (1 - level), Q being the quantile.
+
+    That form counts a fractional tail, ties and a mass at the quantile correctly. Level 0 gives the mean. A tail of
+    less than one observation gives the greatest loss, with the gap to the next as a rough error. Otherwise the
+    error is sd((L - Q)+) / ((1 - level) sqrt(N)), which allows for the error in Q.
+    """
+    values = _check_losses(losses)
+    tail = tail_size(values.size, level)
+    if tail < 1:
+        second, greatest = np.partition(values, -2)[-2:]
+        return Estimate(float(greatest), float(greatest - second))
+    index = max(values.size - math.floor(tail), 1) - 1
+    threshold = np.partition(values, index)[index]
+    excess = np.maximum(values - threshold, 0)
+    return Estimate(float(threshold + excess.sum() / tail), float(excess.std(ddof=1) * math.sqrt(values.size) / tail))
+
+
+def tail_size(count: int, level: float) -> float:
+    """count x (1 - level), freed of the round-off that makes 10,000 x (1 - 0.9) fall short of 1,000."""
+    check_range("level", level, at_least=0, at_most=1)
+    size = count * (1 - level)
+    return float(round(size)) if abs(size - round(size)) < 1e-12 * count else size
+
+
+def _check_losses(losses: ArrayLike) -> Array:
+    values = check_range("losses", losses)
+    if values.ndim != 1 or values.size < 2:
+        raise ValueError(f"losses must be a vector of at least 2 values, got shape {values.shape}")
+    return values

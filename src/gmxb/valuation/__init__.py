@@ -1,0 +1,5 @@
+"""Values and fair fees by closed form, Monte Carlo, PDE and lattice."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

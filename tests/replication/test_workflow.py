@@ -1,0 +1,120 @@
+"""The real workflow, on a copy of the package whose only work is a toy."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from gmxb.replication.catalogue import PACKAGE, works
+
+HEADER = "from gmxb.papers.recipe import Study\n"
+TOY = {
+    "__init__.py": '"""Toy (2000), A toy."""',
+    "published/table_1.csv": "row,column,value\na,x,4\n",
+    "published/table_2.csv": "row,column,value\na,x,8\n",
+    "published/table_3.csv": "row,column,value\na,x,0.5\n",
+    "formula.py": "def double(x):\n    return 2 * x\n",
+    "inputs/terms.py": "from gmxb.papers.inputs import Inputs\nclass Terms(Inputs):\n    start: float = 2\n",
+    "studies/first.py": HEADER
+    + """from gmxb.papers.toy.formula import double
+from gmxb.papers.toy.inputs.terms import Terms
+STUDY = Study(exhibits=("table_1",))
+def compute(run):
+    run.record("table_1", "a", "x", value := double(run.inputs(Terms).start))
+    return value
+""",
+    "studies/second.py": HEADER
+    + """import os, pathlib, time
+STUDY = Study(exhibits=("table_2",), needs=("first",))
+def compute(run):
+    run.record("table_2", "a", "x", 2 * run.result_of("first"))
+    if os.environ.get("HANG"):
+        pathlib.Path("hanging").touch()
+        time.sleep(60)
+""",
+    "studies/sampled.py": HEADER
+    + """STUDY = Study(exhibits=("table_3",), shards=2)
+def shard(run, index, count):
+    return {block: run.rng(block).random() for block in range(index, 6, count)}
+def compute(run):
+    run.record("table_3", "a", "x", sum(sorted(x for part in run.shards() for x in part.values())) / 6)
+""",
+}
+STUDIES = {"toy_first", "toy_second", "toy_sampled", "toy_sampled_shard"}
+
+
+class Checkout:
+    def __init__(self, folder):
+        self.folder, self.toy = folder, folder / "src/gmxb/papers/toy"
+        self.options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder / "src")}, "text": True}
+
+    def run(self, *arguments, module="snakemake", status=0):
+        done = subprocess.run([sys.executable, "-m", module, *arguments], capture_output=True, **self.options)
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    def rules_run(self, *arguments):
+        return set(re.findall(r"^(?:local)?rule (toy_\w+):", self.run(*arguments), re.MULTILINE))
+
+    def read(self, name):
+        return (self.folder / name).read_text()
+
+
+@pytest.fixture
+def checkout(tmp_path, root):
+    checkout = Checkout(tmp_path / "a checkout")
+    shutil.copytree(PACKAGE, checkout.folder / "src/gmxb", ignore=shutil.ignore_patterns("__pycache__", *works()))
+    shutil.copytree(root / "profiles", checkout.folder / "profiles")
+    shutil.copy(root / "Snakefile", checkout.folder)
+    for name, text in TOY.items():
+        (checkout.toy / name).parent.mkdir(parents=True, exist_ok=True)
+        (checkout.toy / name).write_text(text)
+    return checkout
+
+
+def test_an_edit_reruns_exactly_its_dependants_and_a_clone_reruns_all(checkout):
+    assert checkout.rules_run() == STUDIES
+    (checkout.toy / "formula.py").write_text('def double(x):\n    """Twice x."""\n    return 2 * x  # a comment\n')
+    assert checkout.rules_run("-n") == set()
+    (checkout.toy / "formula.py").write_text("def double(x):\n    return 3 * x\n")
+    assert checkout.rules_run("toy") == {"toy_first", "toy_second"}
+    assert "toy,table_2,a,x,8,12,1,differs" in checkout.read("results/ledger.csv")
+    for state in (".gmxb", ".snakemake"):
+        shutil.rmtree(checkout.folder / state)
+    assert checkout.rules_run("-n", "results/toy/table_1.csv") == {"toy_first"}
+    assert checkout.rules_run("-n") == STUDIES
+
+
+def test_a_killed_run_leaves_nothing_partial_and_resumes(checkout):
+    options = checkout.options | {"env": checkout.options["env"] | {"HANG": "1"}}
+    command = [sys.executable, "-m", "snakemake", "results/toy/table_2.csv"]
+    process = subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL, **options)
+    try:
+        while process.poll() is None and not (checkout.folder / "hanging").exists():
+            time.sleep(0.05)
+        assert "another run is writing" in checkout.run("toy_sampled", status=1)
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+    assert [path.name for path in (checkout.folder / "results/toy").iterdir()] == ["table_1.csv"]
+    assert checkout.rules_run("results/toy/table_2.csv") == {"toy_second"}
+    assert "a,x,8,," in checkout.read("results/toy/table_2.csv")
+
+
+def test_other_runs_go_elsewhere_and_do_not_depend_on_cores_or_shards(checkout):
+    checkout.run("--config", "quick=true")
+    assert "Quick run" in checkout.read("build/quick/results/README.md")
+    (checkout.folder / "mine.yaml").write_text("shards: 3\ntoy:\n  terms:\n    start: 5\n")
+    checkout.run("rebuild", "--out", "mine", "--cores", "1", "--config", "mine.yaml", module="gmxb")
+    assert "a,x,20,," in checkout.read("mine/results/toy/table_2.csv")
+    assert checkout.read("mine/results/toy/table_3.csv") == checkout.read("build/quick/results/toy/table_3.csv")
+    assert "holds the committed results" in checkout.run("rebuild", "--out", ".", "--quick", module="gmxb", status=2)
+    assert not (checkout.folder / "results").exists()
+    # What the what-if run left behind is not graded as the baseline.
+    checkout.run("rebuild", "results/toy/table_3.csv", "--out", "mine", module="gmxb")
+    assert "toy,table_2,a,x,8,,,missing,,not-run" in checkout.read("mine/results/ledger.csv")

@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from gmxb.risk import cte, quantile, quantile_interval
+
+
+def test_tail_is_counted_without_truncation():
+    losses = np.arange(1.0, 10_001)
+    assert (quantile(losses, 0.9).value, cte(losses, 0.9).value) == (9000, 9500.5)
+
+
+def test_fractional_tail_ties_and_mass_at_zero():
+    assert cte([1, 2, 3, 4], 0.625).value == pytest.approx((4 + 0.5 * 3) / 1.5)
+    assert cte([0] * 98 + [10, 30], 0.95).value == pytest.approx(8)
+    assert (cte([1, 2, 6], 0).value, cte([1, 2, 6], 1).value) == (3, 6)
+
+
+@pytest.mark.parametrize(("measure", "exact"), [(quantile, norm.ppf(0.95)), (cte, norm.pdf(norm.ppf(0.95)) / 0.05)])
+def test_errors_are_the_scatter_of_the_estimates(rng, measure, exact):
+    estimates = [measure(rng.standard_normal(4000), 0.95) for _ in range(300)]
+    assert np.std([(each.value - exact) / each.std_error for each in estimates]) == pytest.approx(1, abs=0.15)
+
+
+def test_interval_covers_the_quantile(rng):
+    intervals = [quantile_interval(rng.random(2000), 0.9) for _ in range(400)]
+    assert np.mean([low <= 0.9 <= high for low, high in intervals]) == pytest.approx(0.95, abs=0.035)
