@@ -4,7 +4,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-__all__ = ["DataFile"]
+__all__ = ["DataFile", "DataFileError"]
+
+CHOICES: dict[str, tuple[str, ...]] = {
+    "kind": ("levels", "returns", "log-returns"),
+    "unit": ("percent", "decimal"),
+    "date_order": ("day-first", "month-first"),
+    "decimal": (".", ","),
+    "gaps": ("error", "skip"),
+    "duplicates": ("error", "first", "last"),
+}
+
+
+class DataFileError(ValueError):
+    """A user's file cannot be read as it stands. The message names the place, the cause and the remedy."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +35,7 @@ class DataFile:
     sheet : the worksheet of an xlsx file.
     gaps : "error", or "skip" to read past missing periods.
     duplicates : "error", or whether the "first" or "last" line of a repeated date counts.
+    periods_per_year : the frequency of a series without dates, which is then read oldest first.
     """
 
     path: Path
@@ -34,3 +48,27 @@ class DataFile:
     sheet: str | None = None
     gaps: Literal["error", "skip"] = "error"
     duplicates: Literal["error", "first", "last"] = "error"
+    periods_per_year: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "path", Path(self.path))
+        for option, choices in CHOICES.items():
+            if (given := getattr(self, option)) is not None and given not in choices:
+                raise ValueError(f"{option} must be one of {', '.join(map(repr, choices))}, got {given!r}")
+        if self.periods_per_year is not None and not 1 <= self.periods_per_year <= 366:
+            raise ValueError(f"periods_per_year must be from 1 to 366, got {self.periods_per_year!r}")
+
+    def error(self, cause: str, *, at: str | None = None, option: str | None = None) -> DataFileError:
+        """The error for a fault `at` a place in this file, which `option` settles."""
+        remedy = ""
+        if option:
+            choices = [repr(each) if len(each) == 1 else each for each in CHOICES.get(option, ()) if each != "error"]
+            flag = f"--{option.replace('_', '-')}"
+            flags = " or ".join(f"{flag} {choice}" for choice in choices) or flag
+            remedy = f". Settle it with {flags} (`{option}` in a config or DataFile)"
+        return DataFileError(f"{self.path.name}{f', {at}' if at else ''}: {cause}{remedy}")
+
+
+def as_data_file(file: DataFile | Path | str) -> DataFile:
+    """A bare path stands for the file with everything left to detection."""
+    return file if isinstance(file, DataFile) else DataFile(path=Path(file))
