@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from gmxb.cli import rebuild
+from gmxb.cli import rebuild, report
 
 __all__ = ["main"]
 
@@ -13,7 +13,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a subcommand and return its exit status; a user's mistake gives one line and status 2."""
     parser = argparse.ArgumentParser(prog="gmxb", description="Price and hedge investment guarantees.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    rebuild.add_parser(commands)
+    for command in (rebuild, report):
+        command.add_parser(commands)
     args = parser.parse_args(arguments)
     try:
         return int(args.run(args))

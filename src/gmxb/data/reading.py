@@ -1,5 +1,6 @@
 """What was read from a user's file."""
 
+import logging
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
@@ -14,6 +15,9 @@ class Reading(Generic[Values]):
 
     values: Values
     description: str
+
+    def __post_init__(self) -> None:
+        logging.getLogger("gmxb.data").info("%s", self.description)
 
 
 @dataclass(frozen=True, kw_only=True)

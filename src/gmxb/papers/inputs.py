@@ -18,8 +18,8 @@ class Inputs(BaseModel):
 
 
 def size(full: int, *, quick: int) -> Any:
-    """A sample or grid size, with the smaller one that a quick run uses."""
-    return Field(default=full, ge=1, json_schema_extra={"quick": quick})
+    """A sample or grid size, with the smaller one that a quick run uses. A config may raise it a thousandfold."""
+    return Field(default=full, ge=1, le=1000 * full, json_schema_extra={"quick": quick})
 
 
 def slot(description: str) -> Any:

@@ -115,3 +115,8 @@ def _literal(path: Path, node: ast.expr) -> Any:
         return ast.literal_eval(node)
     except ValueError:
         raise ValueError(f"{path}, line {node.lineno}: {ast.unparse(node)} must be a literal") from None
+
+
+def is_checkout(folder: Path) -> bool:
+    """Whether `folder` is a copy of the repository, and so holds the committed results."""
+    return (folder / "Snakefile").exists() and (folder / "src" / "gmxb").is_dir()

@@ -44,17 +44,20 @@ class Finding:
         parts = ((role, [*pattern.split(), "*", "*"]) for role, patterns in self.cells.items() for pattern in patterns)
         return [(role, words[1], words[2]) for role, words in parts if fnmatchcase(exhibit, words[0])]
 
-    def markdown(self) -> str:
-        """The finding as a list."""
+    def parts(self) -> dict[str, str]:
+        """The finding's paragraphs, by label."""
         tested = f" (`{self.test}`)" if self.test else ""
-        parts = {
+        return {
             "Printed": self.printed,
             "Computed": self.computed,
             "Evidence": self.evidence,
             "Cause": f"{self.cause}{tested}.",
             "Conclusions of the work": self.conclusion or "unchanged.",
         }
-        return "\n".join(f"- **{label}:** {' '.join(text.split())}" for label, text in parts.items())
+
+    def markdown(self) -> str:
+        """The finding as a list."""
+        return "\n".join(f"- **{label}:** {' '.join(text.split())}" for label, text in self.parts().items())
 
 
 @cache

@@ -6,16 +6,22 @@ Called by hand, it runs just those rules, in order, whether or not they are curr
 import argparse
 import os
 import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from gmxb._files import write_if_changed
-from gmxb.replication.catalogue import Job, jobs, works
+from gmxb._files import write_if_changed, write_whole
+from gmxb.replication.catalogue import STATE, Job, is_checkout, jobs, works
 from gmxb.replication.ledger import ledger_lines, ledger_text, signature_file
+from gmxb.replication.readings import noting_readings
 from gmxb.replication.runner import draw_figures, run_shard, run_study
 from gmxb.replication.settings import Settings
-from gmxb.replication.summary import findings_page, results_page, run_label
+from gmxb.replication.summary import findings_page, results_page, run_label, with_scoreboard
+from gmxb.replication.what_if import WHAT_IF_FILES, changes, what_if_csv, what_if_page
 
 LEDGER_FILES = ("results/ledger.csv", "results/README.md", "results/findings.md")
+FAILURES = Path(STATE) / "failures"
 # Threaded sums depend on the number of threads, and results must not.
 SINGLE_THREADED = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -27,7 +33,8 @@ def run_job(job: Job, out: Path, settings: Settings, *, with_shards: bool = True
         return
     for index in range(job.study.shards if with_shards else 0):
         run_shard(job, index, out, settings)
-    run_study(job, out, settings)
+    with noting_readings(job, out):
+        run_study(job, out, settings)
     write_if_changed(signature_file(job, out), settings.signature(job))
 
 
@@ -37,6 +44,15 @@ def write_ledger(out: Path, settings: Settings) -> None:
     texts = (ledger_text(lines), results_page(lines, out, settings), findings_page(lines))
     for path, text in zip(LEDGER_FILES, texts, strict=True):
         write_if_changed(out / path, text)
+    if settings.is_what_if:
+        compared = list(changes(out, settings))
+        for path, text in zip(WHAT_IF_FILES, (what_if_csv(compared), what_if_page(compared, settings)), strict=True):
+            write_if_changed(out / path, text)
+    else:
+        for path in WHAT_IF_FILES:
+            (out / path).unlink(missing_ok=True)
+    if is_checkout(out) and (readme := out / "README.md").exists():
+        write_if_changed(readme, with_scoreboard(readme.read_text(encoding="utf-8"), lines))
 
 
 def main() -> None:
@@ -58,11 +74,28 @@ def main() -> None:
             write_ledger(args.out, settings)
         elif not found:
             parser.error(f"there is no rule {rule}")
-        elif args.shard is not None:
-            run_shard(found[0], args.shard, args.out, settings)
         else:
-            run_job(found[0], args.out, settings, with_shards=not args.merge)
+            with _plain_failure(rule, args.out, settings):
+                if args.shard is not None:
+                    run_shard(found[0], args.shard, args.out, settings)
+                else:
+                    run_job(found[0], args.out, settings, with_shards=not args.merge)
         print(f"{rule}: {time.perf_counter() - started:.1f} s")
+
+
+@contextmanager
+def _plain_failure(rule: str, out: Path, settings: Settings) -> Iterator[None]:
+    """A failure under a user's inputs probably lies in them, so it gets one line; the traceback goes to a file."""
+    try:
+        yield
+    except Exception as error:
+        if not settings.overrides:
+            raise
+        trace = out.resolve() / STATE / "logs" / f"{rule}.trace"
+        cause = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error} (see {trace})"
+        message = f"{rule} cannot run on these inputs: {' '.join(cause.split())}"
+        write_whole({trace: traceback.format_exc(), out / FAILURES / rule: message})
+        raise SystemExit(message) from None
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import shutil
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
@@ -11,9 +12,10 @@ from typing import Any
 from gmxb._files import write_if_changed
 from gmxb.replication.catalogue import STATE, jobs, works
 from gmxb.replication.config import settings_from
-from gmxb.replication.job import LEDGER_FILES
+from gmxb.replication.job import FAILURES, LEDGER_FILES
 from gmxb.replication.plan import check_destination
 
+MAX_CONFIG_BYTES = 1_000_000
 _SNAKEFILE = Path(__file__).parent / "workflow" / "Snakefile"
 # The same choices as profiles/default/config.yaml makes for a checkout.
 _OPTIONS = ("--nolock", "--rerun-incomplete", "--show-failed-logs", "--scheduler=greedy")
@@ -23,8 +25,19 @@ def read_config(path: Path) -> dict[str, Any]:
     """A YAML or JSON config file."""
     import yaml
 
+    class Loader(yaml.SafeLoader):
+        def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+            # YAML would keep the last of two equal keys, and lose the overrides under the first.
+            keys = [str(key.value) for key, _ in node.value]
+            for index, (key, _) in enumerate(node.value):
+                if keys[index] in keys[:index]:
+                    raise ValueError(f"{path}, line {key.start_mark.line + 1}: the key {key.value!r} is given twice")
+            return super().construct_mapping(node, deep)
+
+    if path.stat().st_size > MAX_CONFIG_BYTES:
+        raise ValueError(f"{path} is larger than the limit of {MAX_CONFIG_BYTES // 10**6} MB for a config")
     try:
-        config = yaml.safe_load(path.read_bytes())
+        config = yaml.load(path.read_bytes(), Loader)
     except yaml.YAMLError as error:
         raise ValueError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
     if not isinstance(config, dict | None):
@@ -58,4 +71,8 @@ def rebuild(
     write_if_changed(config_file := out.resolve() / STATE / "config.json", json.dumps(resolved))
     command = [sys.executable, "-m", "snakemake", *targets, f"--snakefile={_SNAKEFILE}", f"--directory={out}"]
     command += [f"--cores={cores}", "--workflow-profile=none", *_OPTIONS, "--configfile", str(config_file)]
-    return subprocess.run([*command, *(["--dry-run"] if dry_run else ["--quiet", "rules", "host"])]).returncode
+    shutil.rmtree(out / FAILURES, ignore_errors=True)
+    status = subprocess.run([*command, *(["--dry-run"] if dry_run else ["--quiet", "rules", "host"])]).returncode
+    if failures := sorted((out / FAILURES).glob("*")):
+        raise ValueError(failures[0].read_text(encoding="utf-8"))
+    return status

@@ -8,17 +8,19 @@ from pathlib import Path
 from typing import IO, Any
 
 from gmxb._files import write_if_changed
-from gmxb.replication.catalogue import PACKAGE, PAPERS, STATE, Job, jobs, needed_by, works
+from gmxb.replication.catalogue import PACKAGE, PAPERS, STATE, Job, is_checkout, jobs, needed_by, works
 from gmxb.replication.config import settings_from
 from gmxb.replication.fingerprint import code_digests, digest, import_closure, module_path
 from gmxb.replication.job import LEDGER_FILES, write_ledger
+from gmxb.replication.readings import readings
 from gmxb.replication.settings import Settings
 from gmxb.replication.summary import run_label
+from gmxb.replication.what_if import WHAT_IF_FILES, changes, what_if_digest
 
 
 def check_destination(out: Path, settings: Settings) -> None:
     """Refuse to put anything but the baseline over a checkout's committed results."""
-    if not settings.is_baseline and (out / "Snakefile").exists() and (out / "src" / "gmxb").is_dir():
+    if not settings.is_baseline and is_checkout(out):
         raise ValueError(f"{out.resolve()} holds the committed results; send a quick or what-if run to another folder")
 
 
@@ -30,10 +32,13 @@ class Plan:
     """
 
     def __init__(self, config: Mapping[str, Any], config_files: Sequence[Any] = ()) -> None:
-        self.settings = settings_from(config, folder=Path(config_files[-1]).parent if config_files else Path())
-        aside = "build/what-if" if self.settings.overrides or self.settings.is_what_if else "build/quick"
-        self.out = Path(config.get("out", "." if self.settings.is_baseline else aside))
-        check_destination(self.out, self.settings)
+        try:
+            self.settings = settings_from(config, folder=Path(config_files[-1]).parent if config_files else Path())
+            aside = "build/what-if" if self.settings.overrides or self.settings.is_what_if else "build/quick"
+            self.out = Path(str(config.get("out", "." if self.settings.is_baseline else aside)))
+            check_destination(self.out, self.settings)
+        except ValueError as error:
+            raise SystemExit(f"gmxb: {error}") from None
         self.sources = list(works())
         self.jobs = jobs(shards=self.settings.shards)
         self.python = shlex.quote(sys.executable)
@@ -116,3 +121,8 @@ class Plan:
     def finish(self) -> None:
         """Keep the ledger true to the folder, whichever targets were asked for."""
         write_ledger(self.out, self.settings)
+        for text in readings(self.out, self.settings):
+            print(f"Read {text}")
+        if self.settings.is_what_if:
+            print(what_if_digest(list(changes(self.out, self.settings))))
+            print(f"All are in {self.out.resolve() / WHAT_IF_FILES[1]}")

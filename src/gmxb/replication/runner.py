@@ -11,7 +11,7 @@ from gmxb._files import write_whole
 from gmxb.papers.recipe import Run
 from gmxb.replication.catalogue import Job, needed_by
 from gmxb.replication.settings import Settings
-from gmxb.replication.tables import results_text
+from gmxb.replication.tables import frame_text, results_text
 
 
 def run_study(job: Job, out: Path, settings: Settings) -> None:
@@ -23,7 +23,7 @@ def run_study(job: Job, out: Path, settings: Settings) -> None:
         raise ValueError(f"{job.name} declares, but did not produce, {', '.join(absent)}")
     files: dict[Path, str | bytes] = {out / path: results_text(run.tables[key]) for key, path in job.tables.items()}
     for name, path in job.frames.items():
-        files[out / path] = run.frames[name].to_csv(index=False, float_format="%.6g", lineterminator="\n")
+        files[out / path] = frame_text(run.frames[name])
     write_whole(files | {out / job.handover(): pickle.dumps(returned)})
 
 

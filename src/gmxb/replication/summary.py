@@ -1,22 +1,21 @@
 """The generated pages of a results folder: the scoreboard with its exhibits, and the findings."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from gmxb.replication.catalogue import jobs, works
 from gmxb.replication.findings import Finding, findings
 from gmxb.replication.grading import GRADES
 from gmxb.replication.ledger import NOT_RUN, Line
+from gmxb.replication.markdown import literal, markdown_table
+from gmxb.replication.readings import readings
 from gmxb.replication.settings import Settings
 from gmxb.replication.tables import published, published_figures, reading_order
 
 OUTCOMES = (*GRADES, "fitted")
-
-
-def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    """A table in GitHub's Markdown."""
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
+SCOREBOARD_HEADER = ("Work", "Numbers", *OUTCOMES, "Share matched")
 
 
 def short_citation(source: str) -> str:
@@ -24,15 +23,21 @@ def short_citation(source: str) -> str:
     return works()[source].split("),")[0] + ")"
 
 
-def scoreboard(lines: Sequence[Line]) -> str:
+def scoreboard_rows(lines: Sequence[Line]) -> list[list[str]]:
     """Counts of each outcome, by work."""
     groups = {short_citation(source): [line for line in lines if line.source == source] for source in works()}
     rows = []
-    for name, group in (groups | {"**All**": list(lines)}).items():
+    for name, group in (groups | {"All": list(lines)}).items():
         counts = Counter(line.outcome for line in group)
         share = f"{counts['match'] / len(group):.1%}"
         rows.append([name, f"{len(group):,}", *(f"{counts[outcome]:,}" for outcome in OUTCOMES), share])
-    return markdown_table(("Work", "Numbers", *OUTCOMES, "Share matched"), rows)
+    return rows
+
+
+def with_scoreboard(page: str, lines: Sequence[Line]) -> str:
+    """`page` with the current scoreboard between its two markers."""
+    table = markdown_table(SCOREBOARD_HEADER, scoreboard_rows(lines))
+    return re.sub(r"(<!-- scoreboard.*?-->).*(<!-- end of scoreboard -->)", rf"\1\n{table}\n\2", page, flags=re.DOTALL)
 
 
 def run_label(settings: Settings) -> str:
@@ -51,10 +56,11 @@ def results_page(lines: Sequence[Line], out: Path, settings: Settings) -> str:
     if settings.is_what_if:
         parts.append("Grades below set other inputs against the print. [what_if.md](what_if.md) has the comparison.")
     parts += [
+        "\n".join(f"- Read {literal(text)}" for text in readings(out, settings)),
         "Generated from [ledger.csv](ledger.csv), which grades every printed number. A `fitted` number was used to "
         "recover an input and never counts as reproduced. [findings.md](findings.md) explains the gaps; "
         f"`{NOT_RUN}` marks numbers whose rule has not run in this folder.",
-        scoreboard(lines),
+        markdown_table(SCOREBOARD_HEADER, scoreboard_rows(lines)),
     ]
     for source, citation in works().items():
         rows = _exhibit_rows(source, [line for line in lines if line.source == source], out)

@@ -2,14 +2,21 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gmxb.papers.recipe import Result
 from gmxb.replication.catalogue import PAPERS
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Key = tuple[str, str]
+# A sign is harmless before numbers and plain words, as in "-0.5, 0" or "+10 bp".
+_FORMULA = re.compile(r"\s*([=@]|[-+](?!\d[\w\s.,%+-]*$)(?=.))")
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:
@@ -23,8 +30,13 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(header)
-    writer.writerows(rows)
+    writer.writerows(map(inert, row) for row in rows)
     return text.getvalue()
+
+
+def inert(cell: object) -> object:
+    """A cell that a spreadsheet will not run: text shaped like a formula gets a leading apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def reading_order(name: str) -> list[object]:
@@ -59,6 +71,14 @@ def results_text(results: Mapping[Key, Result]) -> str:
         for key, result in results.items()
     )
     return csv_text(("row", "column", *Result._fields), rows)
+
+
+def frame_text(frame: "pd.DataFrame") -> str:
+    """A study's saved data as CSV, to six significant digits."""
+    frame = frame.rename(columns=inert)
+    for name in frame.select_dtypes(exclude="number"):
+        frame[name] = frame[name].map(inert)
+    return frame.to_csv(index=False, float_format="%.6g", lineterminator="\n")
 
 
 def number_text(number: float | None, digits: int = 9) -> str:
