@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from gmxb.risk import cte, quantile, quantile_interval
+from gmxb.risk.measures import cte, quantile, quantile_interval, tail_weights
 
 
 def test_tail_is_counted_without_truncation():
@@ -25,3 +25,10 @@ def test_errors_are_the_scatter_of_the_estimates(rng, measure, exact):
 def test_interval_covers_the_quantile(rng):
     intervals = [quantile_interval(rng.random(2000), 0.9) for _ in range(400)]
     assert np.mean([low <= 0.9 <= high for low, high in intervals]) == pytest.approx(0.95, abs=0.035)
+
+
+@pytest.mark.parametrize("level", [0, 0.5, 0.625, 0.9, 0.97, 0.9999, 1])
+def test_tail_weights_give_the_cte(rng, level):
+    losses = np.maximum(rng.integers(-5, 4, 40), 0)
+    weights = tail_weights(losses, level)
+    assert (weights.sum(), weights @ losses) == pytest.approx((1, cte(losses, level).value))

@@ -22,6 +22,13 @@ class RatePaths:
     state: Array
     discount: Array
 
+    def anniversaries(self, term: int) -> list[int]:
+        """The columns of years 0 to `term`."""
+        gaps = np.abs(self.times - np.arange(term + 1)[:, None])
+        if (absent := np.flatnonzero(gaps.min(axis=1) > 1e-9)).size:
+            raise ValueError(f"the paths have no date at year {absent[0]}, which a {term}-year contract needs")
+        return gaps.argmin(axis=1).tolist()
+
 
 @dataclass(frozen=True, kw_only=True)
 class HullWhite:

@@ -1,4 +1,4 @@
-"""Quantile and conditional tail expectation (CTE) of a sample of losses, with their errors."""
+"""Quantile, conditional tail expectation (CTE) and spread of a sample of losses, with their errors."""
 
 import math
 
@@ -10,7 +10,7 @@ from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.estimate import Estimate
 
-__all__ = ["cte", "quantile", "quantile_interval"]
+__all__ = ["cte", "quantile", "quantile_interval", "root_mean_square", "standard_deviation"]
 
 
 def quantile(losses: ArrayLike, level: float) -> Estimate:
@@ -54,6 +54,29 @@ def cte(losses: ArrayLike, level: float) -> Estimate:
     threshold = np.partition(values, index)[index]
     excess = np.maximum(values - threshold, 0)
     return Estimate(float(threshold + excess.sum() / tail), float(excess.std(ddof=1) * math.sqrt(values.size) / tail))
+
+
+def tail_weights(losses: ArrayLike, level: float) -> Array:
+    """Each scenario's share of the CTE, so that weights @ losses is the CTE. Ties at the quantile share equally."""
+    values = _check_losses(losses)
+    tail = max(tail_size(values.size, level), 1)
+    index = values.size - math.ceil(tail)
+    edge = np.partition(values, index)[index]
+    above, tied = values > edge, values == edge
+    return (above + tied * ((tail - above.sum()) / tied.sum())) / tail
+
+
+def standard_deviation(losses: ArrayLike) -> Estimate:
+    """The sample standard deviation. Its error, by the delta method, is itself rough when tails are heavy."""
+    values = _check_losses(losses)
+    return root_mean_square(values - values.mean()).scaled(math.sqrt(values.size / (values.size - 1)))
+
+
+def root_mean_square(losses: ArrayLike) -> Estimate:
+    """The square root of the mean squared loss, with its error by the delta method."""
+    squares = _check_losses(losses) ** 2
+    root = math.sqrt(squares.mean())
+    return Estimate(root, float(squares.std(ddof=1)) / (2 * root * math.sqrt(squares.size)) if root else 0.0)
 
 
 def tail_size(count: int, level: float) -> float:

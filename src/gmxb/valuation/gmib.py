@@ -95,7 +95,7 @@ class GMIBPricer:
 
     def cashflows(self, contract: GMIB) -> GMIBCashflows:
         """Path-by-path present values of the maturity legs, of lapse payments and of fees."""
-        dates = self._anniversaries(contract.term)
+        dates = self.paths.anniversaries(contract.term)
         stock, discount = self.paths.stock[:, dates], self.paths.discount[:, dates]
         state, stay = contract.at_issue(), 1 - contract.lapse_rate
         # A lapsing holder escapes the anniversary's fee, but has paid a continuous one.
@@ -115,7 +115,7 @@ class GMIBPricer:
         The simpler contract has a continuous fee, no lookback, and the annuity fixed at its expected value.
         """
         market, term = self.paths.market, contract.term
-        last = self._anniversaries(term)[-1]
+        last = self.paths.anniversaries(term)[-1]
         stock, discount = self.paths.stock[:, last], self.paths.discount[:, last]
         force = contract.other_charges + (0.0 if contract.fee_basis == "upfront" else contract.fee)
         spot = contract.investment * np.exp(-force * term)
@@ -127,16 +127,10 @@ class GMIBPricer:
     def _annuity_value(self, contract: GMIB) -> Array:
         key = (contract.annuity, contract.term)
         if key not in self._annuity_values:
-            state = self.paths.state[:, self._anniversaries(contract.term)[-1]]
+            state = self.paths.state[:, self.paths.anniversaries(contract.term)[-1]]
             rates = self.paths.market.rates
             self._annuity_values[key] = annuity_value(rates, contract.annuity, time=contract.term, state=state)
         return self._annuity_values[key]
-
-    def _anniversaries(self, term: int) -> list[int]:
-        gaps = np.abs(self.paths.times - np.arange(term + 1)[:, None])
-        if (absent := np.flatnonzero(gaps.min(axis=1) > 1e-9)).size:
-            raise ValueError(f"the paths have no date at year {absent[0]}, which a {term}-year contract needs")
-        return gaps.argmin(axis=1).tolist()
 
 
 def annuity_value(rates: HullWhite, annuity: Annuity, *, time: float, state: Array) -> Array:
