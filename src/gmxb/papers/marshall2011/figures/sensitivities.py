@@ -61,6 +61,7 @@ def _against(title: str, data: Frames, varied: str, label: str) -> Figure:
             panel, prices[(prices.fee > 0) == charged], x="level", y="value", by="payout_rate", label="g = {:.1%}"
         )
         panel.set(title="At the benchmark's fair fee" if charged else "With no fee", xlabel=label, ylabel="Price ($)")
+        panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=4, columnspacing=0.8, handletextpad=0.4)
         if varied != "mean_reversion":
             percent_axis(panel.xaxis)
     reference_line(axes[1], prices.premium.iloc[0])

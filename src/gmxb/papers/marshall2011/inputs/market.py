@@ -20,6 +20,8 @@ class Market(Inputs):
     rate_volatility: float = Field(default=0.015, ge=0)
     volatility: float = Field(default=0.2, ge=0)
     correlation: float = Field(default=0.0, ge=-1, le=1)
+    # The stock's real-world growth, continuously compounded (section 3.4). Only the hedging chapters use it.
+    drift: float = Field(default=0.09, ge=-1, le=1)
 
     def model(self, **changes: Any) -> HybridMarket:
         """The library's market, with some inputs changed."""
