@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import Any, ClassVar, Literal, Self
 
@@ -192,6 +192,9 @@ class RSLN(_Switching):
             np.sum(self.chain.first_law @ np.linalg.matrix_power(growth[:, None] * self.chain.transition, steps))
         )
 
+    def rescaled(self, *, shift: float, scale: float) -> Self:
+        return replace(self, mu=shift + scale * self.mu, sigma=scale * self.sigma)
+
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
         regimes = self.chain.simulate(steps=steps, paths=paths, rng=rng).T
         returns = rng.standard_normal((steps, paths))
@@ -222,6 +225,10 @@ class RSAR(_Switching):
         check_choice("centre", self.centre, ("previous", "current"))
         if self.previous is not None:
             check_range("previous", self.previous)
+
+    def rescaled(self, *, shift: float, scale: float) -> Self:
+        previous = None if self.previous is None else shift + scale * self.previous
+        return replace(self, mu=shift + scale * self.mu, sigma=scale * self.sigma, previous=previous)
 
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
         regimes = self.chain.simulate(steps=steps, paths=paths, rng=rng).T

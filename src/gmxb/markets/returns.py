@@ -5,7 +5,9 @@ leading axis with one value for each path, which is how parameter uncertainty en
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,11 +49,16 @@ class ReturnModel(ABC):
 
     def accumulation_factors(self, *, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """What 1 grows to in `steps` periods on each path, without holding all the paths at once."""
-        check_count("steps", steps)
-        check_count("paths", paths)
-        chunk = paths if self.parameter_sets else max(_DRAWS_PER_CHUNK // steps, 1)
-        sizes = [min(chunk, paths - first) for first in range(0, paths, chunk)]
-        return np.exp(np.concatenate([self.log_returns(steps=steps, paths=n, rng=rng).sum(axis=1) for n in sizes]))
+        return np.exp(log_accumulations(self, [steps], paths=paths, rng=rng)[0])
+
+    def rescaled(self, *, shift: float, scale: float) -> "ReturnModel":
+        """The model whose log returns are `shift` + `scale` times these, in the same family where it has one."""
+        return _Rescaled(base=self, shift=shift, scale=scale, periods_per_year=self.periods_per_year)
+
+    @property
+    def has_moments(self) -> bool:
+        """False if the tails are so heavy that a sample's mean accumulation never settles."""
+        return True
 
     @property
     def parameter_sets(self) -> int | None:
@@ -65,6 +72,71 @@ class ReturnModel(ABC):
     def _require_one_set(self, what: str) -> None:
         if self.parameter_sets is not None:
             raise ValueError(f"{what} needs one set of parameters, but the model has {self.parameter_sets}")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ScalarModel(ReturnModel):
+    """A model whose parameters are the fields listed in `_BOUNDS`, each a number or a vector with one for each path."""
+
+    _BOUNDS: ClassVar[dict[str, dict[str, float]]]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, bounds in self._BOUNDS.items():
+            values = frozen_array(name, getattr(self, name), **bounds)
+            object.__setattr__(self, name, values if values.ndim else float(values))
+        _ = self.parameter_sets
+
+    @classmethod
+    def from_parameters(cls, parameters: Mapping[str, Any], **options: Any) -> Self:
+        """The model from a mapping of its parameters, such as a fit's or the draws of a posterior."""
+        return cls(**parameters, **options)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The parameters by name."""
+        self._require_one_set("a list of parameters")
+        return {name: getattr(self, name) for name in self._BOUNDS}
+
+    @property
+    def parameter_sets(self) -> int | None:
+        return count_sets(**{name: np.shape(getattr(self, name)) for name in self._BOUNDS})
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Rescaled(ReturnModel):
+    base: ReturnModel
+    shift: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_range("shift", self.shift)
+        check_range("scale", self.scale, above=0)
+
+    @property
+    def has_moments(self) -> bool:
+        return self.base.has_moments
+
+    @property
+    def parameter_sets(self) -> int | None:
+        return self.base.parameter_sets
+
+    def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
+        return self.shift + self.scale * self.base._draw(steps, paths, rng)
+
+
+def log_accumulations(model: ReturnModel, horizons: list[int], *, paths: int, rng: np.random.Generator) -> Array:
+    """The sum of each path's log returns up to each horizon, of shape (horizons, paths), simulated in chunks."""
+    check_count("paths", paths)
+    for steps in horizons:
+        check_count("steps", steps)
+    chunk = paths if model.parameter_sets else max(_DRAWS_PER_CHUNK // max(horizons), 1)
+    sums = np.empty((len(horizons), paths))
+    for first in range(0, paths, chunk):
+        returns = model.log_returns(steps=max(horizons), paths=min(chunk, paths - first), rng=rng)
+        sums[:, first : first + chunk] = [returns[:, :steps].sum(axis=1) for steps in horizons]
+    return sums
 
 
 def frozen_array(name: str, value: ArrayLike, **bounds: float) -> Array:

@@ -1,0 +1,151 @@
+"""Hamilton's filter: the likelihood of a regime-switching model, and the chance of each regime at each date."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from gmxb._checks import check_range
+from gmxb._jit import kernel
+from gmxb._types import Array
+from gmxb.estimation._likelihood import LOG_ROOT_TWO_PI, check_series, index_of, normal_scores
+from gmxb.markets.regime_switching import RSAR, RSLN
+
+__all__ = ["regime_log_likelihood", "regime_probabilities"]
+
+# Added to every move's probability, so that an observation that only a closed regime explains still has a likelihood.
+_LEAST_PROBABILITY = 1e-100
+
+
+class Filtered(NamedTuple):
+    """A pass over the data. Arrays run over (regime before, regime, date), or over the axes that they need.
+
+    `weights` are the smoothed probabilities of the densities that were passed in, and the two slopes are the
+    log-likelihood's derivatives in the transition matrix and in the law of the regime before the first date.
+    """
+
+    log_likelihood: float
+    filtered: Array
+    weights: Array
+    transition_slope: Array
+    start_slope: Array
+
+
+def regime_log_likelihood(model: RSLN | RSAR, returns: ArrayLike) -> float:
+    """The log-likelihood of `returns`. An RSAR centred on the current regime is conditioned on the first value."""
+    return _filter(model, returns)[0].log_likelihood
+
+
+def regime_probabilities(model: RSLN | RSAR, returns: ArrayLike, *, smoothed: bool = True) -> pd.DataFrame:
+    """The chance of each regime (columns, from 1) at each date, given all the returns or only those up to that date."""
+    result = _filter(model, returns)[0]
+    chances = result.weights.sum(axis=0) if smoothed else result.filtered[:, 1:]
+    regimes = pd.RangeIndex(1, len(chances) + 1, name="regime")
+    return pd.DataFrame(chances.T, index=index_of(returns)[-chances.shape[1] :], columns=regimes)
+
+
+def regime_residuals(model: RSLN | RSAR, returns: ArrayLike) -> Array:
+    """The normal score of each return's place in its one-step forecast, which is a mixture over the regimes."""
+    result, scores = _filter(model, returns)
+    forecast = result.filtered[:, None, :-1] * model.chain.transition[..., None]
+    if model.chain.start is not None:
+        forecast[..., 0] = np.diag(model.chain.start)
+    return normal_scores(*(np.sum(forecast * ndtr(sign * scores), axis=(0, 1)) for sign in (1, -1)))
+
+
+def regime_scores(values: Array, mu: Array, sigma: Array, a: Array | None, centre: str) -> tuple[Array, Array]:
+    """Each value's standardised error, and the lagged deviation in its mean, over (regime before, regime, date).
+
+    The first axis has length 1 unless the regime before matters.
+    """
+    deviations = values - mu[:, None]
+    if a is None:
+        return (deviations / sigma[:, None])[None], np.zeros(0)
+    if centre == "current":
+        lagged, deviations = deviations[None, :, :-1], deviations[:, 1:]
+    else:
+        lagged = np.zeros((mu.size, 1, values.size))
+        lagged[:, 0, 1:] = deviations[:, :-1]
+    return (deviations - a[:, None] * lagged) / sigma[:, None], lagged
+
+
+def run_filter(scores: Array, sigma: Array, transition: Array, start: Array, first: Array | None = None) -> Filtered:
+    """Filter and smooth from the law `start` of the regime before the data; `first` replaces the first transition."""
+    log_density = np.ascontiguousarray(-0.5 * scores**2 - (np.log(sigma) + LOG_ROOT_TWO_PI)[:, None])
+    moves = np.array([transition if first is None else first, transition]) + _LEAST_PROBABILITY
+    return Filtered(*_forward_backward(log_density, moves, np.array(start)))
+
+
+def _filter(model: RSLN | RSAR, returns: ArrayLike) -> tuple[Filtered, Array]:
+    if model.parameter_sets is not None:
+        raise ValueError(f"the filter needs one set of parameters, but the model has {model.parameter_sets}")
+    check_range("sigma", model.sigma, above=0)
+    a, centre = (model.a, model.centre) if isinstance(model, RSAR) else (None, "previous")
+    scores, _ = regime_scores(check_series(returns, at_least=2), model.mu, model.sigma, a, centre)
+    first = None if model.chain.start is None else np.eye(model.chain.regimes)
+    return run_filter(scores, model.sigma, model.chain.transition, model.chain.first_law, first), scores
+
+
+@kernel
+def _forward_backward(log_density: Array, moves: Array, start: Array) -> tuple[float, Array, Array, Array, Array]:
+    origins, regimes, dates = log_density.shape
+    density, weights = np.empty(log_density.shape), np.zeros(log_density.shape)
+    filtered, totals = np.zeros((regimes, dates + 1)), np.zeros(dates)
+    for i in range(regimes):
+        filtered[i, 0] = start[i]
+    log_likelihood = 0.0
+    for t in range(dates):
+        top = -np.inf  # densities are relative to the date's greatest, so a crash cannot underflow them all
+        for i in range(origins):
+            for j in range(regimes):
+                top = max(top, log_density[i, j, t])
+        for j in range(regimes):
+            for i in range(origins):
+                density[i, j, t] = max(math.exp(log_density[i, j, t] - top), 1e-150)
+            for i in range(regimes):
+                filtered[j, t + 1] += filtered[i, t] * moves[min(t, 1), i, j] * density[min(i, origins - 1), j, t]
+            totals[t] += filtered[j, t + 1]
+        for j in range(regimes):
+            filtered[j, t + 1] /= totals[t]
+        log_likelihood += top + math.log(totals[t])
+
+    transition_slope, later, earlier = np.zeros((regimes, regimes)), np.ones(regimes), np.ones(regimes)
+    for t in range(dates - 1, -1, -1):
+        for i in range(regimes):
+            origin = min(i, origins - 1)
+            earlier[i] = 0.0
+            for j in range(regimes):
+                onward = density[origin, j, t] * later[j] / totals[t]
+                transition_slope[i, j] += filtered[i, t] * onward
+                weights[origin, j, t] += filtered[i, t] * moves[min(t, 1), i, j] * onward
+                earlier[i] += moves[min(t, 1), i, j] * onward
+        later, earlier = earlier, later
+    return log_likelihood, filtered, weights, transition_slope, later
+
+
+@kernel
+def two_regime_log_likelihood(
+    returns: Array, mu1: float, sigma1: float, p12: float, mu2: float, sigma2: float, p21: float
+) -> float:
+    """RSLN-2's log-likelihood alone, for loops that need very many. Probabilities must lie strictly within (0, 1)."""
+    calm, wild = p21 / (p12 + p21), p12 / (p12 + p21)
+    inverse1, inverse2, log1, log2 = 1 / sigma1, 1 / sigma2, math.log(sigma1), math.log(sigma2)
+    total = -returns.size * math.log(2 * math.pi) / 2
+    for value in returns:
+        first = -0.5 * ((value - mu1) * inverse1) ** 2 - log1
+        second = -0.5 * ((value - mu2) * inverse2) ** 2 - log2
+        ratio = math.exp(-abs(first - second))
+        total += max(first, second)
+        calm, wild = calm * (1 - p12) + wild * p21, calm * p12 + wild * (1 - p21)
+        if first > second:
+            wild *= ratio
+        else:
+            calm *= ratio
+        mass = calm + wild
+        if mass < 1e-100:  # normalising only now and then saves a logarithm a date
+            total += math.log(mass)
+            calm, wild = calm / mass, wild / mass
+    return total + math.log(calm + wild)
