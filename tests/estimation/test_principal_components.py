@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gmxb.estimation.principal_components import principal_components
+from gmxb.estimation.yield_components import principal_components
 
 
 def test_known_factors_are_recovered_with_their_signs(rng):

@@ -3,7 +3,7 @@ import pytest
 
 from gmxb.data.frozen import sp500_month_ends, treasury_curves
 from gmxb.data.readers import read_yield_history
-from gmxb.estimation.principal_components import principal_components
+from gmxb.estimation.yield_components import principal_components
 from gmxb.markets.ho_lee import LatticePaths
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.hedge import Hedge

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gmxb.data.frozen import sp500_month_ends, treasury_curves
 from gmxb.data.readers import read_returns, read_yield_history
-from gmxb.estimation.principal_components import principal_components
+from gmxb.estimation.yield_components import principal_components
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.data import Data
 from gmxb.papers.ho2005.inputs.market import Market
