@@ -178,6 +178,8 @@ def test_an_ambiguity_names_the_line_and_the_flag_that_settles_it(saved, content
         (with_line(9, "2001-08-32,1000"), "line 9: '2001-08-32' is no date"),
         (with_line(9, "last summer,1000"), "line 9: 'last summer' is not a date"),
         (with_line(2, "2001-O1-31,1000"), "line 2: '2001-O1-31' is not a date"),
+        (with_line(2, "2001-01-31,#DIV/0!"), "line 2: '#DIV/0!' is not a number"),
+        (with_line(2, "soon,1000"), "line 2: 'soon' is not a date"),
         (with_line(41, ",1000"), "line 41: '' is not a date"),
         (with_line(9, "2001-08-31,1,000.50"), "line 9: there are 3 cells for 2 columns"),
         (with_line(9, '2001-08-31,"1000'), "line 9: a quotation mark is never closed"),

@@ -5,20 +5,23 @@ import os
 from pathlib import Path
 from typing import Any
 
+from gmxb.cli.options import add_command, whole
+
 
 def add_parser(commands: Any) -> None:
     """Add the subcommand."""
     summary = "regenerate the works' tables and figures, and grade them"
-    parser = commands.add_parser("rebuild", help=summary, description=summary)
+    parser = add_command(commands, "rebuild", summary)
     parser.add_argument(
         "targets",
+        default=None,
         nargs="*",
         metavar="TARGET",
         help="a work (ho2005), a rule, or a file (results/marshall2011/table_2_2.csv); everything by default",
     )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="gets results/ and figures/")
     parser.add_argument("--quick", action="store_true", help="use small samples")
-    parser.add_argument("--cores", type=int, default=os.cpu_count() or 1, metavar="N", help="all by default")
+    parser.add_argument("--cores", type=whole(1, 4096), default=os.cpu_count() or 1, metavar="N", help="to use")
     parser.add_argument("--config", type=Path, metavar="FILE", help="YAML that overrides inputs, sizes, seed or slots")
     parser.add_argument("--dry-run", action="store_true", help="list the rules that would run")
     parser.set_defaults(run=_run)
@@ -28,7 +31,7 @@ def _run(args: argparse.Namespace) -> int:
     from gmxb.replication.launch import read_config, rebuild
 
     status = rebuild(
-        args.targets,
+        args.targets or (),
         out=args.out,
         quick=args.quick,
         cores=args.cores,

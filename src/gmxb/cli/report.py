@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from gmxb._files import write_whole
+from gmxb.cli.options import add_command
 
 
 def add_parser(commands: Any) -> None:
     """Add the subcommand."""
     summary = "write every figure, and every table printed beside computed, to one HTML file"
-    parser = commands.add_parser("report", help=summary, description=summary)
+    parser = add_command(commands, "report", summary)
     parser.add_argument("folder", type=Path, metavar="DIR", help="a checkout, or the folder of a rebuild")
     parser.add_argument("--out", type=Path, metavar="FILE", help="DIR/report.html by default")
     parser.set_defaults(run=_run)

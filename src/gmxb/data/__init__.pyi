@@ -1,1 +1,16 @@
+from .curve_files import read_curve as read_curve
+from .frozen import series_manifest as series_manifest
+from .frozen import sp500_month_ends as sp500_month_ends
+from .frozen import sp500_total_returns as sp500_total_returns
+from .frozen import treasury_curves as treasury_curves
+from .frozen import us_market_returns as us_market_returns
+from .frozen import us_wilkie_series as us_wilkie_series
+from .mortality_files import read_life_table as read_life_table
+from .readers import read_columns as read_columns
+from .readers import read_rates as read_rates
+from .readers import read_returns as read_returns
+from .readers import read_yield_history as read_yield_history
+from .reading import Reading as Reading
+from .reading import SeriesReading as SeriesReading
 from .source_file import DataFile as DataFile
+from .source_file import DataFileError as DataFileError

@@ -105,7 +105,12 @@ def find_table(file: DataFile, cells: Cells, is_key: Callable[[str], bool], key_
     keyed = [index for index, row in enumerate(rows) if is_key(row.cell(key)) and _has_values(row, key)]
     if not keyed:
         return None
+    # A spoilt first row must be reported, and not pass for the header.
+    while keyed[0] and is_key(rows[keyed[0] - 1].cell(key)):
+        keyed.insert(0, keyed[0] - 1)
     above = rows[: keyed[0]]
+    if len(above) > 1 and _is_data_under_header(*above[-2:], key, key_words):
+        raise file.error(f"{above[-1].cell(key)[:40]!r} is not {what}", at=above[-1].place)
     header = _header(above, rows[keyed[0] : keyed[0] + 50], key)
     body, skipped = [], []
     for index, row in enumerate(rows):
@@ -187,20 +192,21 @@ def _is_broken_data(row: Row, key: int, inside: bool) -> bool:
     return inside and any(map(str.isdigit, label))
 
 
+def _is_data_under_header(header: Row, row: Row, key: int, key_words: str) -> bool:
+    all_text = len(header.cells) >= len(row.cells) and all(header.cells) and not _has_values(header, key)
+    has_number = any(is_number(cell) for index, cell in enumerate(row.cells) if index != key)
+    return all_text and has_number and not re.search(rf"{key_words}|^row", words(row.cell(key)))
+
+
 def _header(above: list[Row], body: list[Row], key: int) -> Row | None:
-    """The row above the body that names the most of its columns; of equals, the nearest that is not a row of units."""
+    """The row above the body that names the most of its columns; of equals, the nearest."""
     filled = {index for row in body for index, cell in enumerate(row.cells) if cell}
-
-    def names(row: Row) -> int:
-        if is_number(row.cell(filled_value)) and len(filled) == 2 and _is_broken_data(row, key, False):
-            return 0
-        return len({row.cell(index) for index in filled if words(row.cell(index)) not in ("", "%")})
-
-    filled_value = min(filled - {key})
-    candidates = [row for row in reversed(above[-12:]) if any(row.cell(index) for index in filled - {key})]
-    candidates = [row for row in candidates if not (row.cell(key) and _is_broken_data(row, key, False))]
-    best = max(candidates, key=names, default=None)
-    return best if best and names(best) else None
+    candidates = [
+        row
+        for row in reversed(above[-12:])
+        if any(map(row.cell, filled - {key})) and not (row.cell(key) and _is_broken_data(row, key, inside=False))
+    ]
+    return max(candidates, key=lambda row: len({words(row.cell(index)) for index in filled} - {"", "%"}), default=None)
 
 
 def _columns(file: DataFile, above: list[Row], header: Row | None, body: list[Row], key: int) -> list[Column]:

@@ -11,7 +11,7 @@ from gmxb._types import Array
 from gmxb.data._cells import read_cells
 from gmxb.data._dated import FREQUENCIES, Timeline, find_dated_table, numbered_table, timeline, undated_timeline
 from gmxb.data._maturities import maturity_of
-from gmxb.data._table import Column, Table, some_of
+from gmxb.data._table import Column, Table, some_of, words
 from gmxb.data._units import SCALES, rate_unit, return_unit, series_kind
 from gmxb.data.reading import SeriesReading
 from gmxb.data.source_file import DataFile, as_data_file
@@ -78,20 +78,26 @@ def read_yield_history(file: DataFile | Path | str) -> SeriesReading:
     return SeriesReading(values=yields, description=description, periods_per_year=line.periods_per_year)
 
 
-def read_columns(file: DataFile | Path | str, names: Sequence[str], *, rates: Sequence[str] = ()) -> SeriesReading:
-    """The columns with these `names`, by date. Those among `rates` become decimals; the rest are as written."""
+def read_columns(
+    file: DataFile | Path | str, names: Sequence[str], *, optional: Sequence[str] = (), rates: Sequence[str] = ()
+) -> SeriesReading:
+    """The columns with these `names`, by date. Those among `rates` become decimals; the rest are as written.
+
+    An `optional` column is read if the file has it, and is NaN wherever it has no value.
+    """
     table, dated = _series_table(as_data_file(file))
-    columns = [table.column(name) for name in names]
-    numbers = np.column_stack([table.numbers(column.texts) for column in columns])
-    line = _timeline(table, dated, numbers)
+    headers = {words(column.name) for column in table.columns}
+    columns = {name: table.column(name) for name in (*names, *(name for name in optional if words(name) in headers))}
+    numbers = np.column_stack([table.numbers(column.texts) for column in columns.values()])
+    line = _timeline(table, dated, numbers[:, : len(set(names))])
     units = []
-    for position, (name, column) in enumerate(zip(names, columns, strict=True)):
+    for position, (name, column) in enumerate(columns.items()):
         if name in rates or any("%" in text for text in column.texts):
             unit = rate_unit(table, [column], numbers[:, [position]])
             numbers[:, position] /= SCALES[unit]
             units.append(f"{name} in {unit}")
-    frame = pd.DataFrame(numbers[line.rows], line.index, list(names))
-    description = _description(table, columns, line, ", ".join(units) or "values as written")
+    frame = pd.DataFrame(numbers[line.rows], line.index, list(columns))
+    description = _description(table, list(columns.values()), line, ", ".join(units) or "values as written")
     return SeriesReading(values=frame, description=description, periods_per_year=line.periods_per_year)
 
 

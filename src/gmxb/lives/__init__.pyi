@@ -2,3 +2,4 @@ from .annuities import Annuity as Annuity
 from .mortality import ConstantForce as ConstantForce
 from .mortality import LifeTable as LifeTable
 from .mortality import Mortality as Mortality
+from .stochastic_hazard import BrownianGompertz as BrownianGompertz

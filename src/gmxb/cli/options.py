@@ -1,0 +1,129 @@
+"""Flags that several commands share, and the checks of their values."""
+
+import argparse
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gmxb.data.source_file import CHOICES, DataFile, DataFileError
+
+MAX_PATHS = 5_000_000
+MAX_YEARS = 100
+
+_FILE_OPTIONS = {
+    "column": "the header of the column to read",
+    "kind": "what the series holds",
+    "unit": "the unit of rates or returns",
+    "date_order": "for dates such as 01/02/2024",
+    "decimal": "the decimal mark, for numbers such as 1,234",
+    "gaps": "skip reads past missing periods (default: error)",
+    "duplicates": "which line of a repeated date, maturity or age counts (default: error)",
+    "periods_per_year": "the frequency of a series without dates",
+    "sheet": "the worksheet of an xlsx file",
+    "encoding": "the code page of text that is not Unicode (default: cp1252)",
+}
+
+
+class Formatter(argparse.HelpFormatter):
+    """Shows each default that is a value."""
+
+    def _get_help_string(self, action: argparse.Action) -> str:
+        shown = action.default not in (None, argparse.SUPPRESS) and action.nargs != 0
+        return (action.help or "").replace("%", "%%") + " (default: %(default)s)" * shown
+
+
+def add_command(commands: Any, name: str, summary: str, details: str = "") -> argparse.ArgumentParser:
+    """A subcommand. Abbreviated flags are off, since a later flag could make them ambiguous."""
+    description = f"{summary[0].upper()}{summary[1:]}. {details}"
+    return commands.add_parser(
+        name, help=summary, description=description, formatter_class=Formatter, allow_abbrev=False
+    )
+
+
+def number(least: float, most: float, *, percent: bool = False, positive: bool = False) -> Callable[[str], float]:
+    """The type of a flag that takes a number within bounds; with `percent` it may be written as 5%."""
+
+    def parse(text: str) -> float:
+        in_percent = percent and text.strip().endswith("%")
+        try:
+            value = float(f"{float(text.strip()[:-1]) / 100:.15g}" if in_percent else text)
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a number{', such as 0.05 or 5%' * percent}") from None
+        if not (math.isfinite(value) and least <= value <= most) or (positive and value == 0):
+            hint = f"; for {text} percent write {text}% or {value / 100:g}" * (
+                percent and not in_percent and value > most
+            )
+            bounds = f"above 0 and at most {most:g}" if positive else f"from {least:g} to {most:g}"
+            raise argparse.ArgumentTypeError(f"must be {bounds}, got {text}{hint}")
+        return value
+
+    return parse
+
+
+def whole(least: int, most: int) -> Callable[[str], int]:
+    """The type of a flag that takes a whole number within bounds."""
+
+    def parse(text: str) -> int:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not (value.is_integer() and least <= value <= most):
+            raise argparse.ArgumentTypeError(
+                f"must be a whole number from {least:,} to the limit of {most:,}, got {text}"
+            )
+        return int(value)
+
+    return parse
+
+
+def add_decimal(
+    parser: Any, flag: str, default: float | None, meaning: str, least: float = 0.0, most: float = 1.0
+) -> None:
+    """A flag that takes a decimal or a percentage."""
+    parser.add_argument(flag, type=number(least, most, percent=True), default=default, metavar="X", help=meaning)
+
+
+def add_sampling(parser: Any, paths: int | None, meaning: str = "simulated paths") -> None:
+    """--paths and --seed."""
+    parser.add_argument(
+        "--paths", type=whole(256, MAX_PATHS), default=paths, metavar="N", help=f"{meaning}; at most {MAX_PATHS:,}"
+    )
+    parser.add_argument("--seed", type=whole(0, 2**53), default=1, metavar="N", help="of the random numbers")
+
+
+def add_file_options(parser: argparse.ArgumentParser, *, files: tuple[str, ...] = ()) -> None:
+    """The flags that settle what a file leaves open. With several `files`, each also has its own, as --curve-column."""
+    prefixed = f" With two files, say which: --{files[0]}-column, --{files[1]}-unit." if len(files) > 1 else ""
+    group = parser.add_argument_group("reading a file", f"Needed only when a message asks for one.{prefixed}")
+    for option, meaning in _FILE_OPTIONS.items():
+        if files and option in ("kind", "gaps", "periods_per_year"):
+            continue
+        settings: dict[str, Any] = {"choices": CHOICES[option]} if option in CHOICES else {"metavar": "NAME"}
+        if option == "periods_per_year":
+            settings = {"type": whole(1, 366), "metavar": "N"}
+        elif option == "decimal":
+            settings["metavar"] = "MARK"
+        flag = option.replace("_", "-")
+        group.add_argument(f"--{flag}", help=meaning, **settings)
+        for name in files:
+            group.add_argument(f"--{name}-{flag}", help=argparse.SUPPRESS, **settings)
+
+
+@contextmanager
+def data_file(args: argparse.Namespace, path: Path, *, name: str = "", one_of_two: bool = False) -> Iterator[DataFile]:
+    """The file with the user's options. If it is `one_of_two`, messages name its own flags."""
+    options = {}
+    for option in _FILE_OPTIONS:
+        shared = getattr(args, option, None)
+        if shared is not None and one_of_two and option in ("column", "unit", "sheet"):
+            raise ValueError(f"with two files, say whose --{option} it is, as in --{name}-{option}")
+        if (given := getattr(args, f"{name}_{option}", None) or shared) is not None:
+            options[option] = given
+    try:
+        yield DataFile(path=path, **options)
+    except DataFileError as error:
+        message = str(error).split(" (`")[0] if str(error).endswith("DataFile)") else str(error)
+        raise DataFileError(message.replace(" --", f" --{name}-") if one_of_two else message) from None
