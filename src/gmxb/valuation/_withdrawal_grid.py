@@ -1,8 +1,8 @@
 """The grids on which withdrawal guarantees are solved. Each level halves every spacing of the one before.
 
 The axes are the account W, the state x of the short rate if that is random, and, under partial withdrawal, the amount
-withdrawn so far. That last axis shares its spacing with the first, and each of its columns sees the account nodes less
-its own amount, so that every withdrawal leads from a node to a node.
+withdrawn so far. Each column of that last axis sees the account nodes less its own amount, so that every withdrawal
+leads from a node to a node.
 """
 
 from dataclasses import dataclass
@@ -39,6 +39,10 @@ class WithdrawalGrid:
         widest = contract.premium * (0.0505 if self.market.rates.volatility else 0.0303)
         if contract.behaviour != "partial":
             widest /= 2
+        if contract.behaviour == "total":
+            # The fund's move between surrender dates must span a few nodes.
+            move = self.market.volatility / contract.surrenders_per_year**0.5
+            widest = min(widest, contract.premium * max(move / 2, 0.004))
         if contract.withdrawals_per_year is not None:
             income = contract.income / contract.withdrawals_per_year
             if contract.behaviour == "partial" or income > widest / 4:
@@ -55,7 +59,7 @@ class WithdrawalGrid:
             duration = ou.loading(rates.mean_reversion, self.horizon)
             states = 2 * refinement * int(np.clip(np.ceil(2 * reach * duration), 3, 16)) + 1
         if self.contract.behaviour == "partial":
-            columns = int(self.contract.premium / self.spacing + 1e-9) + 1
+            columns = (int(self.contract.premium / self.spacing + 1e-9) + 1) * len(self._offsets)
         return sum(self._account_cells) * refinement + 1, states, columns
 
     @property
@@ -65,8 +69,9 @@ class WithdrawalGrid:
 
     @property
     def work(self) -> int:
-        """Nodes times time steps, counted twice under random rates."""
-        return self.nodes * int(self._periods[1].sum()) * 2**self.level * (2 if self.shape[1] > 1 else 1)
+        """Nodes times time steps, doubled under random rates or with one column, where each costs more."""
+        _, states, columns = self.shape
+        return self.nodes * int(self._periods[1].sum()) * 2**self.level * (2 if states > 1 or columns == 1 else 1)
 
     @cached_property
     def times(self) -> Array:
@@ -87,15 +92,24 @@ class WithdrawalGrid:
         return self.spacing * (np.minimum(cells, even) + stretch * np.sinh(np.maximum(cells - even, 0) / stretch))
 
     @cached_property
+    def withdrawn(self) -> Array:
+        """The amount withdrawn so far, by column."""
+        cells = np.arange(self.shape[2] // len(self._offsets))
+        return np.minimum(self.spacing * cells[:, None] + self._offsets, self.contract.premium).ravel()
+
+    def columns_in(self, amount: float) -> int:
+        """How many columns a withdrawal of `amount`, a multiple of the spacing, moves across."""
+        return round(amount / self.spacing) * len(self._offsets)
+
+    @cached_property
     def accounts(self) -> Array:
         """W at every node, flattened."""
-        accounts = np.maximum(self.axis[:, None, None] - self.spacing * np.arange(self.shape[2]), 0)
-        return np.broadcast_to(accounts, self.shape).flatten()
+        return np.broadcast_to(np.maximum(self.axis[:, None, None] - self.withdrawn, 0), self.shape).flatten()
 
     def account_terms(self, income: float) -> Array:
         """Two operators: (volatility W)^2 / 2 d2/dW2 + (x W - income) d/dW - x, and W d/dW. Both stop at W = 0."""
-        first, second = (weights[:, :, None, None] for weights in _differences(self.axis))
         accounts, states = self.accounts.reshape(self.shape), self._states[:, None]
+        first, second = _differences(accounts[:, :1])
         drift = (states * accounts - income) * (accounts > 0)
         terms = np.stack([(self.market.volatility * accounts) ** 2 / 2 * second + drift * first, accounts * first])
         terms[0, 1] -= states
@@ -120,6 +134,17 @@ class WithdrawalGrid:
             other = np.roll(near, turn, axis=0)
             weights *= (points - other) / (near - other)
         return nodes, weights
+
+    @cached_property
+    def _offsets(self) -> tuple[float, ...]:
+        """Where the columns lie within one spacing.
+
+        The value has kinks at whole incomes drawn and at whole incomes left. If the premium is not a whole number of
+        incomes these differ, and missing either would leave an error of first order.
+        """
+        cells = self.contract.premium / self.spacing
+        whole = self.contract.behaviour != "partial" or abs(cells - round(cells)) <= 1e-9
+        return (0.0,) if whole else (0.0, self.spacing * (cells % 1))
 
     @cached_property
     def _account_cells(self) -> tuple[int, int]:
@@ -148,10 +173,11 @@ class WithdrawalGrid:
 
 
 def _differences(points: Array) -> tuple[Array, Array]:
-    """Central weights of the first and second derivatives; at each end a one-sided slope and no curvature."""
-    gaps = np.diff(points)
+    """Weights of the first and second derivatives down `points`; at each end a one-sided slope and no curvature."""
+    gaps = np.diff(points, axis=0)
+    gaps[gaps == 0] = 1  # between empty accounts, whose weights are never used
     below, above = gaps[:-1], gaps[1:]
-    first, second = np.zeros((2, 3, points.size))
+    first, second = np.zeros((2, 3, *points.shape))
     second[0, 1:-1], second[2, 1:-1] = 2 / (below * (below + above)), 2 / (above * (below + above))
     first[0, 1:-1], first[2, 1:-1] = -above / 2 * second[0, 1:-1], below / 2 * second[2, 1:-1]
     first[2, 0], first[0, -1] = 1 / gaps[0], -1 / gaps[-1]

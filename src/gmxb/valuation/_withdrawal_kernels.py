@@ -120,41 +120,28 @@ def march(
 
 @kernel
 def withdraw_optimally(
-    values: Array,
-    cell: float,
-    free_cells: int,
-    penalty: float,
-    emptied: Array,
-    balance_proceeds: Array,
-    targets: NDArray[np.int16],
+    values: Array, withdrawn: Array, free_columns: int, penalty: float, targets: NDArray[np.int16]
 ) -> None:
     """Replace `values` by those just before the best withdrawal, and note in `targets` the column that it leads to.
 
-    Along a row each further column has withdrawn one more cell, worth `cell`. Beyond the free amount the proceeds are
-    linear, so the best excess is a running maximum. The column past the last stands for taking the whole balance,
-    which pays `balance_proceeds` and leaves `emptied`.
+    A move along a row pays the rise in `withdrawn`, less the penalty on what lies beyond `free_columns`. Out there the
+    proceeds are linear, so the best excess withdrawal is a running maximum.
     """
     columns = values.shape[1]
-    after = np.empty(columns)
-    penalised = (1 - penalty) * cell
+    total = np.empty(columns)
     for row in range(values.shape[0]):
         for column in range(columns):
-            after[column] = values[row, column]
+            total[column] = values[row, column] + withdrawn[column]
         best_excess, excess_target = -np.inf, 0
         for column in range(columns - 1, -1, -1):
             # The contractual withdrawal is tried first, so that it wins ties.
-            target = min(column + free_cells, columns - 1)
-            best = after[target] + cell * (target - column)
-            if column + free_cells + 1 < columns and after[target + 1] + penalised * (target + 1) > best_excess:
-                best_excess, excess_target = after[target + 1] + penalised * (target + 1), target + 1
-            for smaller in range(column, target):
-                value = after[smaller] + cell * (smaller - column)
-                if value > best + 1e-11:
-                    best, target = value, smaller
-            value = best_excess - penalised * column + penalty * cell * free_cells
-            if value > best + 1e-11:
-                best, target = value, excess_target
-            value = emptied[row] + balance_proceeds[column]
-            if value > best + 1e-11:
-                best, target = value, columns
-            values[row, column], targets[row, column] = best, target
+            free = min(column + free_columns, columns - 1)
+            best, target = total[free], free
+            for smaller in range(column, free):
+                if total[smaller] > best * (1 + 1e-13):
+                    best, target = total[smaller], smaller
+            if free + 1 < columns and total[free + 1] - penalty * withdrawn[free + 1] > best_excess:
+                best_excess, excess_target = total[free + 1] - penalty * withdrawn[free + 1], free + 1
+            if best_excess + penalty * withdrawn[free] > best * (1 + 1e-13):
+                best, target = best_excess + penalty * withdrawn[free], excess_target
+            values[row, column], targets[row, column] = best - withdrawn[column], target

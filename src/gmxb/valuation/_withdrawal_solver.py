@@ -31,7 +31,8 @@ class WithdrawalSolver:
         lengths, surrender = np.diff(times), np.zeros(times.size)
         self._surrenders = grid.indices(contract.surrender_dates(grid.horizon))
         surrender[self._surrenders] = (1 - contract.penalty) * survival[self._surrenders]
-        rates = grid.market.rates.mean_integral(times[:-1], times[1:]) / lengths
+        model = grid.market.rates
+        rates = np.diff(model.curve.zero_rate(times) * times + model.integral_variance(times) / 2) / lengths
         paid, deaths = income * (survival[:-1] + survival[1:]) / 2, -np.diff(survival) / lengths
         self._steps = np.column_stack([lengths, rates, paid, deaths, surrender[:-1]])
         self._withdrawals = grid.indices(contract.withdrawal_dates(grid.horizon))
@@ -69,7 +70,7 @@ class WithdrawalSolver:
             steps = steps.copy()
             steps[:, _SURRENDER] = 0
         partial = grid.contract.behaviour == "partial"
-        withdraw = self._optimal_withdrawal(fee, targets) if partial else self._contractual_withdrawal()
+        withdraw = self._optimal_withdrawal(targets) if partial else self._contractual_withdrawal()
         layout = (self._account_terms, states * columns, self._rate_terms, columns if states > 1 else 0)
         for index in sorted({0, *periods, *watched}, reverse=True):
             march(values, grid.accounts, *layout, steps[index:end], float(fee), self._work, self._factorised)
@@ -96,29 +97,18 @@ class WithdrawalSolver:
 
         return withdraw
 
-    def _optimal_withdrawal(
-        self, fee: float, targets: list[NDArray[np.int16]] | None
-    ) -> Callable[[Array, int, float], Array]:
+    def _optimal_withdrawal(self, targets: list[NDArray[np.int16]] | None) -> Callable[[Array, int, float], Array]:
         grid, survival, contract = self.grid, self._survival, self.grid.contract
         assert isinstance(contract, GMWB)
-        times, columns = grid.times, grid.shape[2]
-        balances = np.maximum(contract.premium - grid.spacing * np.arange(columns), 0)
-        # With no balance left nothing more can be drawn, and the account just pays its fee until death or maturity.
-        exits = np.append(-np.diff(survival), survival[-1])
-        exits *= np.exp(-fee * np.append((times[:-1] + times[1:]) / 2, times[-1]))
-        per_unit = np.cumsum(exits[::-1])[::-1] * np.exp(fee * times)
-        left = np.repeat(np.maximum(grid.axis - contract.premium, 0), grid.shape[1])
-        chosen = np.empty((left.size, columns), dtype=np.int16)
+        chosen = np.empty((grid.shape[0] * grid.shape[1], grid.shape[2]), dtype=np.int16)
 
         def withdraw(values: Array, index: int, period: float) -> Array:
-            table = values.reshape(-1, columns)
-            proceeds = survival[index] * contract.proceeds(balances, period=period)
-            if index == times.size - 1:
-                return np.maximum(table, proceeds).ravel()
-            cell, free_cells = survival[index] * grid.spacing, round(contract.income * period / grid.spacing)
-            withdraw_optimally(
-                table, cell, free_cells, float(contract.penalty), per_unit[index] * left, proceeds, chosen
-            )
+            table = values.reshape(chosen.shape)
+            if index == survival.size - 1:
+                proceeds = contract.proceeds(contract.premium - grid.withdrawn, period=period)
+                return np.maximum(table, survival[index] * proceeds).ravel()
+            free_columns = grid.columns_in(contract.income * period)
+            withdraw_optimally(table, survival[index] * grid.withdrawn, free_columns, float(contract.penalty), chosen)
             if targets is not None:
                 targets.append(chosen.copy())
             return values

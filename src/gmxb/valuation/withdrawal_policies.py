@@ -26,11 +26,11 @@ class SurrenderFrontier:
 
 @dataclass(frozen=True, kw_only=True)
 class WithdrawalPolicy:
-    """The best withdrawals on `times`, the dates before maturity, to the nearest multiple of `spacing`."""
+    """The best withdrawals on `times`, the dates before maturity, to within `spacing`."""
 
     times: Array
     spacing: float
-    premium: float
+    withdrawn: Array = field(repr=False)
     axis: Array = field(repr=False)
     targets: NDArray[np.int16] = field(repr=False)
 
@@ -38,11 +38,11 @@ class WithdrawalPolicy:
         """The amount to draw, before any penalty, given the account and the guaranteed balance. They broadcast."""
         if not (dates := np.flatnonzero(np.abs(self.times - time) < 1e-6)).size:
             raise ValueError(f"time {time:g} is not a withdrawal date before maturity")
-        balance = check_range("balance", balance, at_least=0, at_most=self.premium)
-        column = np.minimum(np.rint((self.premium - balance) / self.spacing), self.targets.shape[2] - 1).astype(int)
-        position = check_range("account", account, at_least=0) + column * self.spacing
-        node = np.searchsorted((self.axis[:-1] + self.axis[1:]) / 2, position)
-        return np.minimum((self.targets[dates[0], node, column] - column) * self.spacing, balance)
+        premium = self.withdrawn[-1]
+        balance = check_range("balance", balance, at_least=0, at_most=premium * (1 + 1e-9))
+        column = _nearest(self.withdrawn, premium - balance)
+        node = _nearest(self.axis, check_range("account", account, at_least=0) + self.withdrawn[column])
+        return np.minimum(self.withdrawn[self.targets[dates[0], node, column]] - self.withdrawn[column], balance)
 
 
 def optimal_withdrawals(
@@ -55,7 +55,7 @@ def optimal_withdrawals(
     return WithdrawalPolicy(
         times=contract.withdrawal_dates(contract.term)[:-1],
         spacing=grid.spacing,
-        premium=contract.premium,
+        withdrawn=grid.withdrawn,
         axis=grid.axis,
         targets=ladder.solver(grid.level).targets(contract.fee),
     )
@@ -70,6 +70,10 @@ def surrender_frontier(
     grid = ladder.grids[-1]
     accounts = ladder.solver(grid.level).frontier(contract.fee)
     return SurrenderFrontier(times=contract.surrender_dates(grid.horizon), accounts=accounts)
+
+
+def _nearest(nodes: Array, points: Array) -> NDArray[np.intp]:
+    return np.searchsorted((nodes[:-1] + nodes[1:]) / 2, points)
 
 
 def _ladder(contract: GMWB | GLWB, market: HybridMarket, mortality: Mortality | None, grids: int) -> GridLadder:

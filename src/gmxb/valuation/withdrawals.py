@@ -90,14 +90,21 @@ def withdrawal_fair_fee(
         return break_even(excess, guess=guess, tolerance=tolerance / 300)
 
     # The coarsest grid finds the root, and the fine ones only correct it, so that they are seldom solved twice.
-    fee = coarse_root(0.0, 0.01)
-    for _ in range(8):
-        slope = max(abs(ladder.value(0, fee + 1e-5) - ladder.value(0, fee)) / 1e-5, 1e-9)
-        refined = ladder.refine(fee, 0.9 * tolerance * slope)
-        previous, fee = fee, coarse_root(refined.value - ladder.value(0, fee), fee)
-        # The correction's own slope, relative to the value's, is taken to be as large as the relative move.
-        leftover = (fee - previous) ** 2 / max(fee, previous, 1e-12)
-        if leftover < tolerance / 10:
+    fee, earlier = coarse_root(0.0, 0.01), None
+    slope = max(abs(ladder.value(0, fee + 1e-5) - ladder.value(0, fee)) / 1e-5, 1e-9)
+    for _ in range(6):
+        refined = ladder.refine(fee, 0.8 * tolerance * slope)
+        if earlier is None:
+            corrected = coarse_root(refined.value - ladder.value(0, fee), fee)
+        else:
+            secant = (ladder.refine(earlier, np.inf).value - refined.value) / (fee - earlier)
+            slope = secant if secant > 0 else slope
+            corrected = float(np.clip(fee + (refined.value - contract.premium) / slope, 0, 1))
+        # The slope's relative error is about the relative move, except that a frontier can turn it quickly.
+        move, rough = abs(corrected - fee), contract.behaviour == "total"
+        leftover = move * max(move / max(fee, corrected, 1e-12), 0.1 * rough)
+        earlier, fee = fee, corrected
+        if leftover < tolerance / 6:
             break
     return Approximation(fee, refined.error / slope + leftover + tolerance / 300)
 
@@ -168,11 +175,18 @@ class GridLadder:
             corrections = np.diff(values) / 3
             extrapolated = values[1:] + corrections
             error = abs(corrections[-1])
+            # Two extrapolations can agree by luck, so part of the correction always counts as doubtful: all of it where
+            # a surrender frontier falls between nodes, which makes convergence uneven.
+            finest = self.grids[-1]
+            rough = finest.contract.behaviour == "total"
             if values.size > 2:
-                # Two extrapolations can agree by luck, so a tenth of the correction is always counted as doubtful.
-                error = max(abs(extrapolated[-1] - extrapolated[-2]), error / 10)
-            # Two grids can too, so they are trusted only with a margin, and only if a third would cost something.
-            trusted = values.size > 2 or (3 * error <= tolerance and 4 * self.grids[-1].work > _CHEAP_WORK)
+                error = max(abs(extrapolated[-1] - extrapolated[-2]), error if rough else error / 10)
+            if finest.contract.behaviour == "partial":
+                # The edge of a withdrawal region is a kink too, with an error of about this size at worst.
+                error = max(error, finest.spacing**2 / finest.contract.premium / 10)
+            # Two grids alone are trusted only with a margin, and only if a third would cost something.
+            costly = 4 * finest.work > _CHEAP_WORK
+            trusted = values.size > 2 or (costly and not rough and 3 * error <= tolerance)
             if (trusted and error <= tolerance) or not self.extend():
                 return Approximation(float(extrapolated[-1]), float(error))
 

@@ -1,0 +1,39 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gmxb.contracts.gmwb import GMWB
+from gmxb.lives.mortality import ConstantForce, LifeTable
+from gmxb.markets.curves import YieldCurve
+from gmxb.markets.hybrid import HybridMarket
+from gmxb.risk.stresses import QIS4, withdrawal_nav_changes
+from gmxb.valuation.withdrawals import withdrawal_fair_fee
+
+CURVE = YieldCurve.flat(0.04, compounding="annual")
+
+
+def test_rate_shocks_scale_the_quoted_yield_at_each_maturity():
+    yields = np.expm1(QIS4["rates_up"].curve(CURVE).zero_rate([0.5, 1, 10, 20, 50]))
+    assert yields == pytest.approx(0.04 * np.array([1.94, 1.94, 1.42, 1.37, 1.37]))
+
+
+def test_crossed_shocks_all_apply():
+    stress = QIS4["rates_down"].crossed(QIS4["equity_and_longevity"])
+    assert stress.fund_factor(CURVE, equity_share=0.6, bond_duration=3) == pytest.approx(
+        0.6 * 0.68 + 0.4 * (1 + 3 * 0.04 * 0.44)
+    )
+    assert stress.mortality(LifeTable(first_age=0, death_probabilities=(0.4, 1))).death_probabilities == pytest.approx(
+        (0.3, 1)
+    )
+    assert stress.mortality(ConstantForce(force=0.04)).force == pytest.approx(0.03)
+
+
+def test_optimal_surrender_caps_the_insurers_gain_at_the_charge():
+    market, mortality = HybridMarket.black_scholes(rate=0.04, volatility=0.2), ConstantForce(force=0.02)
+    contract = GMWB(withdrawal_rate=0.1, behaviour="total", penalty=0.005)
+    contract = replace(contract, fee=withdrawal_fair_fee(contract, market, mortality=mortality).value)
+    changes = withdrawal_nav_changes(contract, market, mortality=mortality)
+    assert changes["rates_up"] == pytest.approx(0.5, abs=0.002)
+    assert changes["equity_and_longevity"] < changes["equity"] < changes["rates_down"] < changes["longevity"] < 0
+    assert changes["mortality"] > 0
