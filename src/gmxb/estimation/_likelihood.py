@@ -72,7 +72,7 @@ def search(cost: Callable[[Array], Any], start: Any, bounds: Sequence[Any], *, s
 
     `success` is judged by the gradient, since the line search also gives up at a maximum reached to round-off.
     """
-    options = {"ftol": 1e-14, "gtol": 1e-7, "maxiter": 1000, "maxcor": 20}
+    options = {"ftol": 1e-14, "gtol": 3e-7, "maxiter": 1000, "maxcor": 20}
     result: OptimizeResult = minimize(
         cost, start, jac=slope or "3-point", method="L-BFGS-B", bounds=bounds, options=options
     )
@@ -92,17 +92,19 @@ def observed_information(
     held: Collection[str] = (),
     is_gradient: bool = False,
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """Minus the Hessian of a log-likelihood by central differences, and notes on the parameters that it leaves out.
+    """Minus the Hessian of a log-likelihood by differences, and notes on the parameters that it leaves out.
 
-    `function` is the log-likelihood or its gradient. A reported parameter is `units` times that of `point`.
+    `function` is the log-likelihood, or its exact gradient, for which tiny forward steps are enough. A reported
+    parameter is `units` times that of `point`.
     """
     free = [i for i, name in enumerate(names) if name not in on_bound and name not in held]
     sizes = np.broadcast_to(steps, point.shape)[free]
     moves = np.eye(point.size)[free] * sizes[:, None]
     matrix = np.zeros((len(free), len(free)))
+    slope = function(point) if is_gradient else None
     for i, move in enumerate(moves):
         if is_gradient:
-            matrix[i] = (function(point - move) - function(point + move))[free] / (2 * sizes[i])
+            matrix[i] = (slope - function(point + move))[free] / sizes[i]
             continue
         for j, other in enumerate(moves[: i + 1]):
             corners = [function(point + step) for step in (move - other, other - move, move + other, -move - other)]

@@ -47,6 +47,11 @@ def regime_probabilities(model: RSLN | RSAR, returns: ArrayLike, *, smoothed: bo
     return pd.DataFrame(chances.T, index=index_of(returns)[-chances.shape[1] :], columns=regimes)
 
 
+def periods_in_regimes(model: RSLN | RSAR, returns: ArrayLike) -> Array:
+    """The expected number of the returns that each regime produced."""
+    return _filter(model, returns)[0].weights.sum(axis=(0, 2))
+
+
 def regime_residuals(model: RSLN | RSAR, returns: ArrayLike) -> Array:
     """The normal score of each return's place in its one-step forecast, which is a mixture over the regimes."""
     result, scores = _filter(model, returns)

@@ -1,6 +1,6 @@
 """Maximum likelihood for regime-switching models, with exact gradients from the smoothed regime probabilities."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import permutations
 from typing import Any, Literal
 
@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.estimation._likelihood import Sample, observed_information, search
+from gmxb.estimation._regime_likelihood import RegimeLikelihood
 from gmxb.estimation.fit import Fit
-from gmxb.estimation.regime_filter import regime_residuals, regime_scores, run_filter
+from gmxb.estimation.regime_filter import periods_in_regimes, regime_residuals
 from gmxb.markets.regime_switching import RSAR, RSLN, MarkovChain
 
 __all__ = ["fit_rsar", "fit_rsln"]
@@ -19,6 +20,7 @@ __all__ = ["fit_rsar", "fit_rsln"]
 _MOST_REGIMES = 9  # the names p12, p21, ... have one digit a regime
 _NEAR_ONE = 1 - 1e-4
 _ZERO = 1e-6
+_LEAST_PERIODS = 2.5
 
 
 def fit_rsln(
@@ -35,7 +37,8 @@ def fit_rsln(
     The likelihood has local maxima, so the best of several fixed starting points is kept: `starts` of them, by
     default 6 for two regimes and 12 more for each further one. A model given as `start` is the first, and by default
     the only one. The likelihood is also unbounded as a regime shrinks onto one return. A search in which a sigma
-    falls to `sigma_floor` times that of the sample is therefore set aside; if all do, the fit has not converged.
+    falls to `sigma_floor` times that of the sample, or a regime holds only a return or two, is therefore set aside;
+    if all are, the fit has not converged.
     """
     return _fit(returns, regimes, None, starts, start, sigma_floor, periods_per_year)
 
@@ -58,72 +61,6 @@ def fit_rsar(
     return _fit(returns, regimes, centre, starts, start, sigma_floor, periods_per_year)
 
 
-@dataclass(frozen=True)
-class _Likelihood:
-    """The log-likelihood of standardised values; `centre` is None for RSLN.
-
-    A natural point holds mu, sigma, any a, and the moves p_ij row by row. A search point has log sigma, and breaks
-    each row of moves like a stick, at shares sin^2(angle): no bounds are needed, and zero is an ordinary optimum.
-    """
-
-    values: Array
-    regimes: int
-    centre: str | None
-
-    @property
-    def first_move(self) -> int:
-        return self.regimes * (3 if self.centre else 2)
-
-    def transition(self, moves: Array) -> Array:
-        matrix = np.zeros((self.regimes, self.regimes))
-        matrix[~np.eye(self.regimes, dtype=bool)] = moves
-        np.fill_diagonal(matrix, np.maximum(1 - matrix.sum(axis=1), 0))
-        return matrix
-
-    def with_gradient(self, point: Array) -> tuple[float, Array]:
-        mu, sigma, *a = point[: self.first_move].reshape(-1, self.regimes)
-        transition = self.transition(point[self.first_move :])
-        # The stationary law solves pi (I - P + 1) = 1, so a change in P moves it by pi dP times this inverse.
-        inverse = np.linalg.inv(np.eye(self.regimes) * (1 + 1e-13) - transition + 1)
-        stationary = np.maximum(inverse.sum(axis=0), 0)
-        scores, lagged = regime_scores(self.values, mu, sigma, a[0] if a else None, self.centre or "")
-        result = run_filter(scores, sigma, transition, stationary)
-        pull = result.weights * scores / sigma[:, None]  # the slope in each conditional mean
-        slopes = [pull.sum(axis=(0, 2)), (result.weights * (scores**2 - 1)).sum(axis=(0, 2)) / sigma]
-        if a:
-            by_lag = pull[..., 1:].sum(axis=2) @ a[0] if self.centre == "previous" else a[0] * slopes[0]
-            slopes = [slopes[0] - by_lag, slopes[1], (pull * lagged).sum(axis=(0, 2))]
-        by_move = result.transition_slope + np.outer(stationary, inverse @ result.start_slope)
-        slopes.append((by_move - np.diag(by_move)[:, None])[~np.eye(self.regimes, dtype=bool)])
-        return result.log_likelihood, np.concatenate(slopes)
-
-    def natural(self, point: Array) -> Array:
-        shares = np.sin(point[self.first_move :].reshape(self.regimes, -1)) ** 2
-        natural = np.concatenate([point[: self.first_move], (shares * _unbroken(shares)).ravel()])
-        natural[self.regimes : 2 * self.regimes] = np.exp(point[self.regimes : 2 * self.regimes])
-        return natural
-
-    def search_point(self, mu: Array, sigma: Array, a: Array, transition: Array) -> Array:
-        # A probability of exactly 0 or 1 is a stationary point of its angle, which the search could not leave.
-        transition = 0.999 * transition + 0.001 / self.regimes
-        moves = transition[~np.eye(self.regimes, dtype=bool)].reshape(self.regimes, -1)
-        angles = np.arcsin(np.sqrt(moves / (1 - np.cumsum(moves, axis=1) + moves)))
-        return np.concatenate([mu, np.log(sigma), a if self.centre else [], angles.ravel()])
-
-    def cost(self, point: Array) -> tuple[float, Array]:
-        natural = self.natural(point)
-        value, slope = self.with_gradient(natural)
-        slope[self.regimes : 2 * self.regimes] *= natural[self.regimes : 2 * self.regimes]
-        angles = point[self.first_move :].reshape(self.regimes, -1)
-        shares, by_move = np.sin(angles) ** 2, slope[self.first_move :].reshape(self.regimes, -1)
-        onward = np.zeros(self.regimes)  # the slope in what is left of the stick
-        for piece in reversed(range(self.regimes - 1)):
-            by_move[:, piece] -= onward
-            onward += shares[:, piece] * by_move[:, piece]
-        by_move *= _unbroken(shares) * np.sin(2 * angles)
-        return -value / self.values.size, -slope / self.values.size
-
-
 def _fit(
     returns: ArrayLike,
     regimes: int,
@@ -140,7 +77,7 @@ def _fit(
         starts = 12 * regimes - 18 if start is None else 1
     check_count("starts", starts)
     sample = Sample.of(returns, parameters=regimes * (regimes + 1 + bool(centre)))
-    likelihood = _Likelihood(sample.values, regimes, centre)
+    likelihood = RegimeLikelihood(sample.values, regimes, centre)
     a = float(np.clip(np.corrcoef(sample.values[1:], sample.values[:-1])[0, 1], -0.999, 0.999)) if centre else 0.0
     noise = np.sqrt(1 - a**2)
     points = [
@@ -158,15 +95,28 @@ def _fit(
     bounds = [(-reach, reach)] * regimes + [(floor, np.log(reach))] * regimes
     bounds += [(-_NEAR_ONE, _NEAR_ONE)] * regimes * bool(centre) + [(-np.inf, np.inf)] * regimes * (regimes - 1)
     searches = [search(likelihood.cost, point, bounds, slope=True) for point in points]
-    collapsed = [bool(found.x[regimes : 2 * regimes].min() < floor + 1e-6) for found in searches]
-    chosen = min(range(starts), key=lambda i: (collapsed[i], not searches[i].success, searches[i].fun))
+    searches.sort(key=lambda found: (not found.success, found.fun))
+    return _best_fit(sample, likelihood, searches, np.exp(floor + 1e-6), periods_per_year)
 
-    standard = _ordered_model(likelihood, likelihood.natural(searches[chosen].x), periods_per_year)
-    fit = _report(sample, likelihood, standard, least_sigma=np.exp(floor + 1e-6))
-    if collapsed[chosen]:
-        note = "In every search a regime shrank to the floor on sigma: try fewer regimes, or a lower sigma_floor."
-        return replace(fit, converged=False, notes=(*fit.notes, note))
-    return replace(fit, converged=searches[chosen].success)
+
+def _best_fit(
+    sample: Sample, likelihood: RegimeLikelihood, searches: list[Any], least_sigma: float, periods_per_year: int
+) -> Fit[Any]:
+    """The first of the searches in which no regime collapsed."""
+    models = []
+    for found in searches:
+        models.append(model := _ordered_model(likelihood, likelihood.natural(found.x), periods_per_year))
+        if model.sigma[0] > least_sigma and periods_in_regimes(model, sample.values).min() > _LEAST_PERIODS:
+            fit = _report(sample, likelihood, model, least_sigma=least_sigma)
+            passed_over = ["A higher likelihood was set aside, as one of its regimes had collapsed."] * (
+                len(models) > 1
+            )
+            return replace(fit, converged=found.success, notes=(*fit.notes, *passed_over))
+    fit = _report(sample, likelihood, models[0], least_sigma=least_sigma)
+    note = (
+        "In every search a regime collapsed, onto the floor on sigma or onto two periods or fewer: try fewer regimes."
+    )
+    return replace(fit, converged=False, notes=(*fit.notes, note))
 
 
 def _guesses(regimes: int, count: int) -> list[tuple[Array, Array, Array]]:
@@ -182,7 +132,7 @@ def _guesses(regimes: int, count: int) -> list[tuple[Array, Array, Array]]:
     return guesses
 
 
-def _ordered_model(likelihood: _Likelihood, point: Array, periods_per_year: int) -> RSLN | RSAR:
+def _ordered_model(likelihood: RegimeLikelihood, point: Array, periods_per_year: int) -> RSLN | RSAR:
     by_regime = point[: likelihood.first_move].reshape(-1, likelihood.regimes)
     order = np.argsort(by_regime[1], kind="stable")
     transition = likelihood.transition(point[likelihood.first_move :])[np.ix_(order, order)]
@@ -196,7 +146,7 @@ def _ordered_model(likelihood: _Likelihood, point: Array, periods_per_year: int)
     return (RSAR if likelihood.centre else RSLN)(**fields, chain=chain, periods_per_year=periods_per_year)
 
 
-def _report(sample: Sample, likelihood: _Likelihood, standard: RSLN | RSAR, *, least_sigma: float) -> Fit[Any]:
+def _report(sample: Sample, likelihood: RegimeLikelihood, standard: RSLN | RSAR, *, least_sigma: float) -> Fit[Any]:
     numbers = range(1, likelihood.regimes + 1)
     names = [f"{kind}{i}" for kind in ("mu", "sigma", "a")[: 2 + bool(likelihood.centre)] for i in numbers]
     names += [f"p{i}{j}" for i, j in permutations(numbers, 2)]
@@ -212,7 +162,7 @@ def _report(sample: Sample, likelihood: _Likelihood, standard: RSLN | RSAR, *, l
         lambda at: likelihood.with_gradient(at)[1],
         point,
         names,
-        steps=_ZERO / 2,
+        steps=_ZERO / 10,
         units=[sample.spread if name.startswith(("mu", "sigma")) else 1 for name in names],
         on_bound=[name for name, value in estimates.items() if on_bound(name, value)],
         is_gradient=True,
@@ -230,10 +180,3 @@ def _report(sample: Sample, likelihood: _Likelihood, standard: RSLN | RSAR, *, l
         residuals=sample.residuals(regime_residuals(standard, sample.values)),
         notes=sample.notes + notes,
     )
-
-
-def _unbroken(shares: Array) -> Array:
-    """What is left of each row's stick before each break."""
-    left = np.ones(shares.shape)
-    left[:, 1:] = np.cumprod(1 - shares[:, :-1], axis=1)
-    return left
