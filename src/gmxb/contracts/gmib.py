@@ -100,6 +100,11 @@ class GMIB:
         """The account at issue: the premium with its bonus, less any upfront fee."""
         return self.premium * (1 + self.bonus) * (1 - self.fee if self.fee_basis == "upfront" else 1)
 
+    @property
+    def account_force(self) -> float:
+        """The force of all continuous charges on the account."""
+        return self.other_charges + (self.fee if self.fee_basis == "continuous" else 0.0)
+
     def at_issue(self) -> GMIBState:
         """The state at time 0; its `fee_paid` is the upfront fee."""
         invested, credited = np.asarray(self.investment), np.asarray(self.premium * (1 + self.bonus))
@@ -113,11 +118,11 @@ class GMIB:
 
     def advance(self, state: GMIBState, *, year: int, growth: ArrayLike) -> GMIBState:
         """The state after anniversary `year`, when the fund has grown by the factor `growth` since `state`."""
-        force = self.other_charges + (self.fee if self.fee_basis == "continuous" else 0.0)
+        force = self.account_force
         uncharged = state.account * np.asarray(growth)
         before_fee = uncharged * np.exp(-force) if force else uncharged
-        peak = np.maximum(state.peak, before_fee) if self._accrues(year, self.lookback_until_age) else state.peak
-        rollup_base = state.rollup_base * (1 + self.rollup * self._accrues(year, self.rollup_until_age))
+        peak = np.maximum(state.peak, before_fee) if self.accrues(year, self.lookback_until_age) else state.peak
+        rollup_base = state.rollup_base * (1 + self.rollup * self.accrues(year, self.rollup_until_age))
         if self.fee_basis == "benefit_base":
             fee = np.minimum(self.fee * np.maximum(peak, rollup_base), before_fee)
             account = before_fee - fee
@@ -146,5 +151,6 @@ class GMIB:
         rollup = state.rollup_base * income * ("rollup" in self.guarantees)
         return np.stack(np.broadcast_arrays(lookback, rollup, state.account))
 
-    def _accrues(self, year: int, until_age: int | None) -> bool:
+    def accrues(self, year: int, until_age: int | None) -> bool:
+        """Whether a part of the base that freezes at `until_age` still grows on anniversary `year`."""
         return until_age is None or self.age is None or self.age + year <= until_age

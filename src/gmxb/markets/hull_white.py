@@ -1,5 +1,6 @@
 """The one-factor Hull-White short-rate model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,9 @@ from gmxb.markets.curves import YieldCurve
 
 __all__ = ["HullWhite", "RatePaths"]
 
+# Independent standard normals, one array for each factor. They broadcast, so a factor that is not needed can be zero.
+Normals = Array | Sequence[Array]
+
 
 @dataclass(frozen=True, kw_only=True)
 class RatePaths:
@@ -22,12 +26,13 @@ class RatePaths:
     state: Array
     discount: Array
 
-    def anniversaries(self, term: int) -> list[int]:
-        """The columns of years 0 to `term`."""
-        gaps = np.abs(self.times - np.arange(term + 1)[:, None])
-        if (absent := np.flatnonzero(gaps.min(axis=1) > 1e-9)).size:
-            raise ValueError(f"the paths have no date at year {absent[0]}, which a {term}-year contract needs")
-        return gaps.argmin(axis=1).tolist()
+    def anniversaries(self, term: int, *, per_year: int = 1) -> list[int]:
+        """The columns of years 0 to `term`, with the dates between that split each year into `per_year` parts."""
+        wanted = np.arange(term * per_year + 1) / per_year
+        columns = np.minimum(np.searchsorted(self.times, wanted - 1e-9), self.times.size - 1)
+        if (absent := wanted[np.abs(self.times[columns] - wanted) > 1e-9]).size:
+            raise ValueError(f"the paths have no date at year {absent[0]:g}, which a {term}-year contract needs")
+        return columns.tolist()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +95,7 @@ class HullWhite:
             deviation=self.state_deviation(term) * ou.loading(self.mean_reversion, tenor),
         )
 
-    def step(self, start: float, end: float, state: ArrayLike, normals: Array) -> tuple[Array, Array, Array]:
+    def step(self, start: float, end: float, state: ArrayLike, normals: Normals) -> tuple[Array, Array, Array]:
         """One exact step from two independent normals, `normals[0]` and `normals[1]`.
 
         Returns x(end), the integral of r over the step, and the increment of W.

@@ -10,7 +10,7 @@ from gmxb._types import Array, OptionKind
 from gmxb.markets import ornstein_uhlenbeck as ou
 from gmxb.markets.black import black_price
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hull_white import HullWhite, RatePaths, check_times
+from gmxb.markets.hull_white import HullWhite, Normals, RatePaths, check_times
 from gmxb.markets.sampling import SOBOL_BATCHES, sobol_normals
 
 __all__ = ["HybridMarket", "MarketPaths"]
@@ -71,7 +71,7 @@ class HybridMarket:
         return black_price(kind, forward=spot, strike=strike_value, deviation=deviation)
 
     def step(
-        self, start: float, end: float, state: ArrayLike, normals: Array, *, drift: float | None = None
+        self, start: float, end: float, state: ArrayLike, normals: Normals, *, drift: float | None = None
     ) -> tuple[Array, Array, Array]:
         """One exact step from three independent normals: `normals[0]` for the stock, the others for the rate.
 
