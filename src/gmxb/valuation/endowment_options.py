@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import logsumexp
 
 from gmxb._checks import check_range
 from gmxb._types import Array
@@ -65,11 +64,11 @@ def income_option(
             return np.log(np.maximum(expected, 1e-300)) + level - loading * rate
 
         def gap(rate: float) -> float:
-            return float(logsumexp(log_values(rate)) - np.log(max(account, 1e-300)))
+            return float(np.logaddexp.reduce(log_values(rate)) - np.log(max(account, 1e-300)))
 
         # Without a root the choice does not depend on the rate, and the split at the nearer end says the same.
         rate = 50.0 if gap(50) >= 0 else -50.0 if gap(-50) <= 0 else brentq(gap, -50, 50, xtol=1e-13)
-        return account * np.exp(log_values(rate) - logsumexp(log_values(rate)))
+        return account * np.exp(log_values(rate) - np.logaddexp.reduce(log_values(rate)))
 
     def price(split: Array) -> float:
         return float(reached @ _calls(rates, short_rate, contract.term, tenors, amounts, split).sum(axis=1))

@@ -95,12 +95,13 @@ def _account(market: HybridMarket, term: float, rate: float, method: Method) -> 
     loading = with_integral / scale
 
     def lower_bound(fee: float) -> float:
-        mean = means(fee)[0]
+        mean = weights * np.exp(fee * times)
+        at_zero = np.log(mean) - loading**2 / 2
 
         def excess(z: float) -> float:
-            return float(mean @ np.exp(loading * z - loading**2 / 2)) - 1
+            return float(np.logaddexp.reduce(at_zero + loading * z))
 
-        # E[g I | Z] rises with Z, so the option pays below one root.
+        # log E[g I | Z] rises with Z, almost linearly, so the option pays below one root.
         root = -40.0 if excess(-40) >= 0 else 40.0 if excess(40) <= 0 else brentq(excess, -40, 40)
         return max(float(ndtr(root) - mean @ ndtr(root - loading)), 0.0)
 
