@@ -1,6 +1,8 @@
 """Zero-coupon yield curves."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
@@ -67,10 +69,7 @@ class YieldCurve:
         """The continuously compounded zero rate."""
         maturity = check_range("maturity", maturity, at_least=0)
         if self.interpolation == "cubic" and len(self.maturities) > 2:
-            from scipy.interpolate import CubicSpline  # slow to import
-
-            spline = CubicSpline(self.maturities, self.yields, bc_type="natural")
-            quoted = spline(np.clip(maturity, self.maturities[0], self.maturities[-1]))
+            quoted = self._spline(np.clip(maturity, self.maturities[0], self.maturities[-1]))
         else:
             quoted = np.interp(maturity, self.maturities, self.yields)
         return np.log1p(quoted) if self.compounding == "annual" else quoted
@@ -93,3 +92,9 @@ class YieldCurve:
     def shifted(self, shift: ArrayLike) -> "YieldCurve":
         """The curve with `shift` (one number, or one for each quote) added to the quoted yields."""
         return replace(self, yields=tuple(np.add(self.yields, shift)))
+
+    @cached_property
+    def _spline(self) -> Callable[[Array], Array]:
+        from scipy.interpolate import CubicSpline  # slow to import
+
+        return CubicSpline(self.maturities, self.yields, bc_type="natural")

@@ -45,12 +45,14 @@ def break_even(
         return lower
     if checked(lower) < 0:
         raise NoBreakEvenError(
-            f"no {name} exists: at {lower:g}, the lowest possible, the balance is already {checked(lower):.6g}"
+            f"no {name} exists: it would lie below {100 * lower:g}%, where the sides are {-checked(lower):.6g} apart"
         )
     low, high = lower, min(max(guess, lower + 1e3 * tolerance), upper)
     while checked(high) > 0:
         if high >= upper:
-            raise NoBreakEvenError(f"no {name} exists: even at {upper:g} a balance of {checked(upper):.6g} remains")
+            raise NoBreakEvenError(
+                f"no {name} exists: even at {100 * upper:g}% the sides are {checked(upper):.6g} apart"
+            )
         width, fall = high - low, checked(low) - checked(high)
         stride = 1.5 * width * checked(high) / fall if fall > 0 else 4 * width
         low, high = high, min(high + float(np.clip(stride, width / 4, 4 * width)), upper)
