@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,9 +72,11 @@ class HullWhite:
 
     def bond_price(self, maturity: ArrayLike, *, time: ArrayLike = 0.0, state: ArrayLike = 0.0) -> Array:
         """P(time, maturity) for unit face, given x(time) = `state` (Marshall 2011, eq. 2.11). Arguments broadcast."""
-        term = check_range("maturity - time", np.subtract(maturity, time), at_least=0)
-        level = self.integral_variance(term) / 2 - self.mean_integral(time, maturity)
-        return np.exp(level - ou.loading(self.mean_reversion, term) * np.asarray(state))
+        if isinstance(time, int | float) and isinstance(maturity, int | float):
+            level, loading = _remembered_bond_terms(self, time, maturity)
+        else:
+            level, loading = _bond_terms(self, time, maturity)
+        return np.exp(level - loading * np.asarray(state))
 
     def bond_option(
         self,
@@ -101,10 +104,10 @@ class HullWhite:
         Returns x(end), the integral of r over the step, and the increment of W.
         """
         length = end - start
-        weights = ou.innovation_loadings(self.mean_reversion, length)
+        weights, level, loading = _step_terms(self, float(start), float(end))
         state = np.asarray(state)
         new_state = np.exp(-self.mean_reversion * length) * state + self.volatility * weights[0, 0] * normals[0]
-        integral = self.mean_integral(start, end) + ou.loading(self.mean_reversion, length) * state
+        integral = level + loading * state
         integral = (
             integral + self.volatility * weights[1, 0] * normals[0] + self.volatility * weights[1, 1] * normals[1]
         )
@@ -119,6 +122,22 @@ class HullWhite:
             state[k], integral, _ = self.step(times[k - 1], times[k], state[k - 1], rng.standard_normal((2, paths)))
             np.subtract(log_discount[k - 1], integral, out=log_discount[k])
         return RatePaths(times=times, state=state.T, discount=np.exp(log_discount, out=log_discount).T)
+
+
+def _bond_terms(model: HullWhite, time: ArrayLike, maturity: ArrayLike) -> tuple[Array, Array]:
+    term = check_range("maturity - time", np.subtract(maturity, time), at_least=0)
+    level = model.integral_variance(term) / 2 - model.mean_integral(time, maturity)
+    return level, ou.loading(model.mean_reversion, term)
+
+
+# Simulations ask for the same few dates again and again, and on small arrays these terms are most of the work.
+_remembered_bond_terms = lru_cache(maxsize=4096)(_bond_terms)
+
+
+@lru_cache(maxsize=4096)
+def _step_terms(model: HullWhite, start: float, end: float) -> tuple[Array, Array, Array]:
+    reversion, length = model.mean_reversion, end - start
+    return ou.innovation_loadings(reversion, length), model.mean_integral(start, end), ou.loading(reversion, length)
 
 
 def check_times(times: ArrayLike) -> Array:
