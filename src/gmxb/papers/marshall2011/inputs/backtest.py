@@ -26,5 +26,5 @@ class Backtest(Inputs):
             2010: 0.1505,
         }
     )
-    replications: int = size(16, quick=4)
+    replications: int = size(12, quick=3)
     price_paths: int = size(2**15, quick=2**12)
