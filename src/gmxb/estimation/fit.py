@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from gmxb.estimate import Estimate
-from gmxb.markets.returns import ReturnModel
 
 __all__ = ["Fit"]
 
-Model = TypeVar("Model", bound=ReturnModel, covariant=True)
+Model = TypeVar("Model", covariant=True)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -23,7 +22,7 @@ class Fit(Generic[Model]):
     Attributes
     ----------
     model : the fitted model, ready to simulate.
-    parameters : the estimates by name, per period.
+    parameters : the estimates by name: per period for a model of returns, and a year for one of the short rate.
     information : minus the Hessian of the log-likelihood, over the parameters that are neither held nor on a bound.
     held : parameters that the caller fixed. They do not count in `aic` or `sbc`.
     converged : whether the search ended at a maximum that is not degenerate.

@@ -101,6 +101,21 @@ class ShortRateModel(ABC):
             np.subtract(log_discount[k], integral, out=log_discount[k + 1])
         return RatePaths(times=times, state=rates.T, discount=np.exp(log_discount, out=log_discount).T)
 
+    def short_rates(
+        self, *, short_rate: float, times: ArrayLike, paths: int, rng: np.random.Generator, measure: Measure = "P"
+    ) -> Array:
+        """Exact paths of the short rate alone, of shape (paths, dates), at `times`, which start at 0."""
+        times = check_times(times)
+        check_count("paths", paths)
+        rates = np.empty((times.size, paths))
+        rates[0] = self._checked(short_rate)
+        self._fill(rates, np.diff(times), rng, measure)
+        return rates.T
+
+    def _fill(self, rates: Array, lengths: Array, rng: np.random.Generator, measure: Measure) -> None:
+        for k, length in enumerate(lengths):
+            rates[k + 1] = self.step(length, short_rate=rates[k], rng=rng, measure=measure)[0]
+
     @abstractmethod
     def _drift(self, price_of_risk: float) -> tuple[float, float]: ...
 
@@ -162,6 +177,15 @@ class Vasicek(ShortRateModel):
         yields = np.maximum(self.zero_rate(maturities, short_rate=short_rate), -0.99)
         curve = YieldCurve(maturities=tuple(maturities), yields=tuple(yields))
         return HullWhite(curve=curve, mean_reversion=self.mean_reversion, volatility=self.volatility)
+
+    def _fill(self, rates: Array, lengths: Array, rng: np.random.Generator, measure: Measure) -> None:
+        decays, shifts = np.exp(-self.mean_reversion * lengths), self.mean(lengths, short_rate=0.0, measure=measure)
+        deviations = np.sqrt(self.variance(lengths, short_rate=0.0))
+        for last, row, decay, shift, deviation in zip(rates[:-1], rates[1:], decays, shifts, deviations, strict=True):
+            rng.standard_normal(out=row)
+            row *= deviation
+            row += shift
+            row += decay * last
 
     def _drift(self, price_of_risk: float) -> tuple[float, float]:
         return self.mean_reversion * self.long_run_rate - price_of_risk * self.volatility, self.mean_reversion
