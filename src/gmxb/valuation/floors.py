@@ -1,7 +1,7 @@
 """Death and accumulation benefits as portfolios of puts (Jimenez 2009, chapters 4 and 5; Hardy 2003, chapter 8).
 
-Mortality is independent of the market and diversified. With `steps_per_year`, a death counts at the end of its step, in
-the benefit and in the fees alike; without it, at the moment of death. Return-of-premium and rising floors take any
+Mortality is independent of the market and diversified. With `steps_per_year`, a death or lapse counts at the end of its
+step, in the benefit and the fees alike; without it, at its moment. Return-of-premium and rising floors take any
 `HybridMarket`. Rollovers need rates without volatility, and a lookback needs a flat rate too.
 """
 
@@ -17,14 +17,14 @@ from gmxb._checks import check_count, check_range
 from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
-from gmxb.lives.lifetime import Lifetime
+from gmxb.lives.decrements import Decrements
 from gmxb.lives.mortality import Mortality
 from gmxb.markets.black import black_d1, black_price
 from gmxb.markets.hybrid import HybridMarket
 from gmxb.valuation.approximation import Approximation
 from gmxb.valuation.fair_fee import break_even
 
-__all__ = ["FloorGreeks", "FloorValue", "floor_fair_fee", "floor_greeks", "floor_value"]
+__all__ = ["FloorGreeks", "FloorValue", "floor_fair_fee", "floor_greeks", "floor_value", "margin_offset"]
 
 _NODES = 16
 _FEE_TOLERANCE = 1e-12
@@ -58,7 +58,10 @@ class FloorGreeks:
 
 
 class _Period(NamedTuple):
-    """The ways to leave a period between rollovers. The last is survival to its end."""
+    """The ways to leave a period between rollovers. The last is survival to its end.
+
+    `covered` is the part of each probability on which the guarantee pays.
+    """
 
     start: float
     times: Array
@@ -78,7 +81,7 @@ def floor_value(
         _legs(contract, market, _periods(contract, mortality, steps_per_year, nodes)) for nodes in (_NODES, _NODES // 2)
     )
     guarantee, charges = fine
-    income = charges * _fee_share(contract)
+    income = charges * contract.fee_share
     error = abs(guarantee - coarse[0]) + abs(charges - coarse[1])
     return FloorValue(contract.premium + guarantee - charges, error, guarantee, income)
 
@@ -105,13 +108,27 @@ def floor_fair_fee(
             charged = replace(contract, fee=fee)
             guarantee, charges = _legs(charged, market, periods)
             # The margin keeps round-off from passing for a root where the excess only tends to zero.
-            return (guarantee - charges * _fee_share(charged)) / contract.premium + 1e-13 * fee
+            return (guarantee - charges * charged.fee_share) / contract.premium + 1e-13 * fee
 
         return break_even(excess, guess=guess, tolerance=_FEE_TOLERANCE)
 
     fee = solve(_NODES, 0.001)
-    coarse = fee if steps_per_year or mortality is None else solve(_NODES // 2, fee)
+    coarse = fee if steps_per_year or (mortality is None and not contract.lapse_force) else solve(_NODES // 2, fee)
     return Approximation(fee, abs(fee - coarse) + _FEE_TOLERANCE)
+
+
+def margin_offset(contract: GMDB | GMAB, market: HybridMarket, *, mortality: Mortality | None = None) -> float:
+    """The part of a fixed monthly management charge that is worth the guarantee, as a nominal rate a year.
+
+    It is 12 B / (F a), with B the guarantee's value and F a that of the account at the start of every month in force
+    (Hardy 2003, equation 8.15, extended to the top-ups at rollovers). Unlike `floor_fair_fee`, it leaves the total
+    charge as it is, so a result above that charge says that the charge cannot pay for the guarantee.
+    """
+    periods = _periods(contract, mortality, 12, _NODES)
+    # The account's value is that of the charges over their monthly rate, which is 0/0 with no charge.
+    charged = contract if contract.fee + contract.other_charges else replace(contract, fee=1e-12)
+    guarantee, charges = _legs(charged, market, periods)
+    return float(-12 * np.expm1(-(charged.fee + charged.other_charges) / 12) * guarantee / charges)
 
 
 def floor_greeks(
@@ -151,19 +168,23 @@ def _periods(
     accumulates = isinstance(contract, GMAB)
     if mortality is None and not accumulates:
         raise ValueError("a death benefit needs mortality: give a life table and an age, or a constant force")
+    if isinstance(contract, GMAB) and contract.reset is not None:
+        raise ValueError("a voluntary reset has no closed form; simulate it with `project`")
     if steps_per_year is not None:
         check_count("steps_per_year", steps_per_year)
         check_range("steps_per_year", steps_per_year, at_most=1000)
-    life, periods = Lifetime(mortality, contract.age), []
+    exits, periods = Decrements(mortality=mortality, age=contract.age, lapse_force=contract.lapse_force), []
     rollovers, on_death = (contract.rollovers, contract.death_benefit) if isinstance(contract, GMAB) else ((), True)
     for start, end in pairwise((0.0, *rollovers, contract.term)):
         if steps_per_year is None:
-            credits = np.arange(start, end, 1 / contract.rollups_per_year) if contract.rollups_per_year else ()
-            times, deaths = life.death_quadrature(start, end, nodes=nodes, breaks=credits)
+            level_set = start or -contract.duration
+            credits = np.arange(level_set, end, 1 / contract.rollups_per_year) if contract.rollups_per_year else ()
+            times, deaths, lapses = exits.quadrature(start, end, nodes=nodes, breaks=credits)
         else:
-            times, deaths = life.deaths_by_step(start, end, steps_per_year)
-        covered = np.append(np.full(times.size, on_death), accumulates)
-        periods.append(_Period(start, np.append(times, end), np.append(deaths, life.survival(end)), covered))
+            times, deaths, lapses = exits.by_step(start, end, steps_per_year)
+        staying = exits.in_force(end)
+        covered = np.append(deaths * on_death, staying * accumulates)
+        periods.append(_Period(start, np.append(times, end), np.append(deaths + lapses, staying), covered))
     return periods
 
 
@@ -180,11 +201,12 @@ def _legs(
     for period in periods:
         elapsed = period.times - period.start
         forward = account * np.exp(-force * elapsed)
-        strike = level * contract.rollup_factor(elapsed) * curve.discount(period.times) / curve.discount(period.start)
+        rolled_up = contract.rollup_factor(elapsed, duration=0.0 if period.start else contract.duration)
+        strike = level * rolled_up * curve.discount(period.times) / curve.discount(period.start)
         puts = black_price("put", forward=forward, strike=strike, deviation=market.forward_deviation(elapsed))
         if contract.lookback:
             puts = puts + _lookback_premium(contract, market, account, level, elapsed)
-        guarantee += float(period.probabilities @ (puts * period.covered))
+        guarantee += float(period.covered @ puts)
         charges += float(period.probabilities @ -np.expm1(-force * elapsed)) * account
         account = level = float(forward[-1] + puts[-1])
     return guarantee, charges
@@ -208,7 +230,3 @@ def _lookback_premium(contract: GMDB | GMAB, market: HybridMarket, account: floa
         return premium(carry)
     # The formula is 0/0 when the charges equal the rate.
     return (premium(gap) * (gap + carry) + premium(-gap) * (gap - carry)) / (2 * gap)
-
-
-def _fee_share(contract: GMDB | GMAB) -> float:
-    return contract.fee / (contract.fee + contract.other_charges) if contract.fee else 0.0

@@ -1,0 +1,76 @@
+"""What a guarantee costs the shareholders each year once its capital is counted (Hardy 2003, equations 10.1, 10.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gmxb._checks import check_range
+from gmxb._types import Array
+from gmxb.estimate import Estimate
+from gmxb.risk.capital import CapitalTable
+from gmxb.valuation.fair_fee import sampled_break_even
+from gmxb.valuation.monte_carlo import mean_estimate
+from gmxb.valuation.projection import Projection
+
+__all__ = ["EmergingCost", "emerging_cost"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class EmergingCost:
+    """The shareholders' `outgo` at each anniversary, and the `capital` then held, of shape (paths, years + 1).
+
+    Risk discount rates are effective a year. Errors take the capital table as given.
+    """
+
+    outgo: Array
+    capital: Array
+
+    def npv(self, risk_rate: float) -> Array:
+        """The net present value of future loss on each path."""
+        check_range("risk_rate", risk_rate, above=-1)
+        return self.outgo @ (1 + risk_rate) ** -np.arange(self.outgo.shape[1], dtype=float)
+
+    def mean_npv(self, risk_rate: float) -> Estimate:
+        """The expected loss at `risk_rate`; a profit is negative."""
+        return mean_estimate(self.npv(risk_rate))
+
+    def break_even_rate(self) -> Estimate:
+        """The risk discount rate at which the expected loss is zero: the expected return on the capital.
+
+        Raises
+        ------
+        NoBreakEvenError
+            If the contract loses money even undiscounted, or is profitable even at 100% a year.
+        """
+        return sampled_break_even(lambda rate: self.mean_npv(rate).scaled(-1), name="break-even rate", guess=0.1)
+
+    def payback_year(self, risk_rate: float) -> int | None:
+        """The first anniversary from which the expected discounted outgo to date stays at or below zero, if any."""
+        check_range("risk_rate", risk_rate, above=-1)
+        owed = np.cumsum(self.outgo.mean(axis=0) / (1 + risk_rate) ** np.arange(self.outgo.shape[1])) > 0
+        return None if owed[-1] else int(np.flatnonzero(np.append(True, owed))[-1])
+
+
+def emerging_cost(projection: Projection, capital: CapitalTable, *, floor: float | None = None) -> EmergingCost:
+    """A projection's yearly outgo, with the capital revised at each anniversary from the table.
+
+    Flows within a year, and the capital, earn the projection's rate until the year's end. `floor` is the least factor
+    allowed, such as 0 to take no credit for future income. The table must be for the same contract and hedge.
+    """
+    if (flows := projection.monthly) is None:
+        raise ValueError("emerging costs need the monthly amounts: project with monthly=True")
+    if (capital.hedge_prices is None) == bool(projection.initial_hedge):
+        raise ValueError("the projection and the capital table must both be hedged, or both unhedged")
+    net = flows.net_outgo
+    years, spare = divmod(net.shape[1] - 1, 12)
+    if spare:
+        raise ValueError(f"emerging costs need a term of whole years, got {net.shape[1] - 1} months")
+    least = -np.inf if floor is None else float(check_range("floor", floor))
+    held = np.zeros((len(net), years + 1))
+    for year in range(years):
+        fund, level = flows.fund_after[:, 12 * year], flows.guarantee_after[:, 12 * year]
+        factor = capital.factor(year, fund / np.maximum(level, 1e-100))
+        held[:, year] = flows.in_force[12 * year] * fund * np.maximum(factor, least)
+    within = net[:, 1:].reshape(-1, years, 12) @ np.exp(projection.rate * np.arange(11, -1, -1) / 12)
+    outgo = held + np.column_stack([net[:, 0], within - held[:, :-1] * np.exp(projection.rate)])
+    return EmergingCost(outgo=outgo, capital=held)
