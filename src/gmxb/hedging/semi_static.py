@@ -87,13 +87,14 @@ class SemiStaticHedger:
         check_count("paths", paths, at_least=2)
         size = max(_BLOCK // self.sub_scenarios, 1)
         totals: list[SemiStaticResult] = []
-        with progress(paths, "Hedging") as advance:
+        dates = self.liability.term * self.rebalances_per_year
+        with progress(paths * dates, "Hedging", unit="rebalancings") as advance:
             for first in range(0, paths, size):
                 count, (block_rng,) = min(size, paths - first), rng.spawn(1)
-                histories = self.follow(strategies, self.realise(paths=count, rng=block_rng), rng=block_rng)
+                realised = self.realise(paths=count, rng=block_rng)
+                histories = self.follow(strategies, realised, rng=block_rng, on_date=advance)
                 parts = [history.summary() for history in histories]
                 totals = [SemiStaticResult.merge(pair) for pair in zip(totals, parts, strict=True)] if first else parts
-                advance(count)
         return totals
 
     def realise(self, *, paths: int, rng: np.random.Generator) -> MarketPaths:
@@ -113,10 +114,12 @@ class SemiStaticHedger:
         *,
         rng: np.random.Generator,
         watch: Callable[[Fit], object] | None = None,
+        on_date: Callable[[int], object] | None = None,
     ) -> list[HedgeHistory]:
         """Each strategy's full history along given paths, which must include every rebalancing date.
 
-        `watch` is shown each optimisation. Memory grows with paths x sub-scenarios, so give a few hundred at a time.
+        Memory grows with paths x sub-scenarios, so give a few hundred paths at a time. `watch` is shown each
+        optimisation, and `on_date` is told the number of paths after each date.
         """
         from gmxb.hedging._rebalancing import BOND, FIRST_OPTION, STOCK, Offer  # numba is slow to import
 
@@ -154,6 +157,8 @@ class SemiStaticHedger:
                         books[k][name].append(values)
                     if watch:
                         watch(Fit(strategy, later, targets, np.einsum("pk,pkn->pn", positions, offer.outcomes[:, :-1])))
+            if on_date:
+                on_date(count)
         return [
             HedgeHistory(
                 instruments=menus[strategy.options].names,
