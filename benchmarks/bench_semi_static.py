@@ -58,7 +58,8 @@ def against_general_solver(objective: str) -> Ratio:
             liability=offer.outcomes[path, -1],
             payoffs=offer.outcomes[path, :-1].T,
             prices=offer.prices[path],
-            costs=offer.prices[path] * np.r_[strategy.cost, strategy.bond_cost, np.full(8, strategy.cost)],
+            costs=offer.prices[path]
+            * np.r_[strategy.transaction_cost, strategy.bond_cost, np.full(8, strategy.transaction_cost)],
             held=held[path],
             lower=np.r_[-np.inf, -np.inf, np.zeros(8)],
             upper=upper[path],

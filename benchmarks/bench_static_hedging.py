@@ -6,7 +6,7 @@ import numpy as np
 from general_solvers import Problem, highs
 from harness import Ratio, agree, peak_megabytes, show, timed
 
-from gmxb.hedging.instruments import InstrumentPricer, Scenarios, ZeroCouponBond
+from gmxb.hedging.instruments import InstrumentPricer, MaturityScenarios, ZeroCouponBond
 from gmxb.hedging.optimisers import optimal_positions
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.portfolios import portfolios
@@ -17,7 +17,9 @@ def problem(name: str, scenarios: int) -> Problem:
     """One of Marshall's portfolios, on the benchmark market."""
     run = Run(name="benchmark", study=Study(), seed=0, quick=False, overrides={}, load=print)
     portfolio, market = portfolios(run)[name], Market().model()
-    sample = Scenarios.from_paths(market.simulate(times=np.arange(11), paths=scenarios, rng=run.rng(), drift=0.09))
+    sample = MaturityScenarios.from_paths(
+        market.simulate(times=np.arange(11), paths=scenarios, rng=run.rng(), drift=0.09)
+    )
     pricer, menu = InstrumentPricer(market, term=10, rng=run.rng("prices")), portfolio.instruments
     prices = np.array([1000 * pricer.price(each).value for each in menu])
     return Problem(

@@ -28,7 +28,7 @@ from dataclasses import replace
 import numpy as np
 
 from gmxb.contracts import GMIB
-from gmxb.hedging.instruments import InstrumentPricer, LookbackCall, Put, Scenarios, Stock, ZeroCouponBond
+from gmxb.hedging.instruments import InstrumentPricer, LookbackCall, MaturityScenarios, Put, Stock, ZeroCouponBond
 from gmxb.hedging.static import StaticHedger, gmib_legs
 from gmxb.markets import HullWhite, HybridMarket, YieldCurve
 from gmxb.replication.display import Exhibits
@@ -37,7 +37,7 @@ curve = YieldCurve(maturities=(0, 5, 10, 20, 30), yields=(0.02, 0.0348, 0.0412, 
 market = HybridMarket(rates=HullWhite(curve=curve, mean_reversion=0.35, volatility=0.015), volatility=0.2)
 contract, rng = GMIB(payout_rate=0.065, fee=0.01), np.random.default_rng(1)
 
-scenarios = Scenarios.from_paths(market.simulate(times=np.arange(11), paths=20_000, rng=rng, drift=0.09))
+scenarios = MaturityScenarios.from_paths(market.simulate(times=np.arange(11), paths=20_000, rng=rng, drift=0.09))
 hedger = StaticHedger(scenarios=scenarios, price=InstrumentPricer(market, term=10, rng=rng).price, budget=1000)
 owed = gmib_legs(contract, scenarios)
 
@@ -61,7 +61,7 @@ best = hedger.search_strikes(owed, [LookbackCall(strike=1.2), *plain], [1.2, 1.3
 best.holdings().round(2)
 
 # %%
-fresh = Scenarios.from_paths(market.simulate(times=np.arange(11), paths=20_000, rng=rng, drift=0.09))
+fresh = MaturityScenarios.from_paths(market.simulate(times=np.arange(11), paths=20_000, rng=rng, drift=0.09))
 replace(hedger, scenarios=fresh).evaluate(gmib_legs(contract, fresh), best.positions).statistics().round()
 
 # %% [markdown]

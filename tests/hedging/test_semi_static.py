@@ -25,7 +25,7 @@ CALL = SemiStaticHedger(liability=EuropeanLiability(strike=1100, term=2), market
 INCOME = SemiStaticHedger(
     liability=GMIBLiability(GMIB(payout_rate=0.065, fee=0.02, term=3)), market=MARKET, budget=1080, drift=0.09
 )
-FREE = SemiStaticStrategy(cost=0, bond_cost=0)
+FREE = SemiStaticStrategy(transaction_cost=0, bond_cost=0)
 TERM_OPTIONS = TermOptions(puts=(0.7, 1.0, 1.3), calls=(1.6, 2.0), reach=0.2)
 
 
@@ -115,7 +115,7 @@ def test_realised_stock_follows_its_own_law(rng):
 
 
 def test_short_selling_fits_the_sub_scenarios_better(rng):
-    long_only = SemiStaticStrategy(options=RollingOptions(), cost=0, bond_cost=0)
+    long_only = SemiStaticStrategy(options=RollingOptions(), transaction_cost=0, bond_cost=0)
     long, short = INCOME.follow(
         [long_only, replace(long_only, short_options=True)], INCOME.realise(paths=30, rng=rng), rng=rng
     )

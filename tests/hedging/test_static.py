@@ -10,8 +10,8 @@ from gmxb.hedging.instruments import (
     InstrumentPricer,
     LookbackCall,
     LookbackPut,
+    MaturityScenarios,
     Put,
-    Scenarios,
     Stock,
     ZeroCouponBond,
 )
@@ -35,7 +35,7 @@ def pricer():
 @pytest.fixture(scope="module")
 def hedger(pricer):
     paths = MARKET.simulate(times=np.arange(11), paths=4000, rng=np.random.default_rng(2), drift=0.08)
-    return StaticHedger(scenarios=Scenarios.from_paths(paths), price=pricer.price, budget=1000)
+    return StaticHedger(scenarios=MaturityScenarios.from_paths(paths), price=pricer.price, budget=1000)
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +58,7 @@ def test_one_year_lookbacks_are_european_and_take_the_implied_volatility(rng):
 @pytest.mark.parametrize("objective", ["cte", "mean_square"])
 def test_search_finds_the_put_call_parity_replica(hedger, pricer, objective):
     call = Call(strike=1.4)
-    free = replace(hedger, budget=1000 * pricer.price(call).value, cost=0, bond_cost=0)
+    free = replace(hedger, budget=1000 * pricer.price(call).value, transaction_cost=0, bond_cost=0)
     owed, menu = 1000 * call.payoff(hedger.scenarios), [Put(strike=0.8), Stock(), BOND]
     search = free.search_strikes(owed, menu, [1.0, 1.2, 1.4, 1.6], objective=objective)
     assert search.best.positions == pytest.approx({Put(strike=1.4): 1, Stock(): 1, BOND: -1.4}, abs=1e-6)

@@ -17,21 +17,19 @@ LATTICE = HoLeeLattice(curve=CURVE, volatilities=FACTORS, horizon=10, steps_per_
 def test_the_lattice_reprices_any_curve_from_any_date(curve):
     lattice = HoLeeLattice(curve=curve, volatilities=FACTORS, horizon=10, steps_per_year=4)
     for time, maturity in ((0, 7), (3, 3), (3, 10), (9.75, 10)):
-        price = np.sum(lattice.state_prices(time) * lattice.bond_prices(time=time, maturity=maturity))
+        price = np.sum(lattice.state_prices(time) * lattice.bond_price(maturity, time=time))
         assert price == pytest.approx(curve.discount(maturity), rel=1e-12)
 
 
 def test_every_bond_earns_the_short_rate_at_every_node():
-    later = LATTICE.bond_prices(time=4.25, maturity=9)
+    later = LATTICE.bond_price(9, time=4.25)
     expected = (later[1:, 1:] + later[1:, :-1] + later[:-1, 1:] + later[:-1, :-1]) / 4
-    np.testing.assert_allclose(
-        LATTICE.bond_prices(time=4, maturity=9), LATTICE.bond_prices(time=4, maturity=4.25) * expected
-    )
+    np.testing.assert_allclose(LATTICE.bond_price(9, time=4), LATTICE.bond_price(4.25, time=4) * expected)
 
 
 def test_neighbouring_rates_differ_as_the_model_says():
     lattice = HoLeeLattice(curve=CURVE, volatilities=(FACTORS[0], FactorVolatility()), horizon=3, steps_per_year=4)
-    now, later = (-4 * np.log(lattice.bond_prices(time=t, maturity=t + 0.25)[:, 0]) for t in (2, 2.25))
+    now, later = (-4 * np.log(lattice.bond_price(t + 0.25, time=t)[:, 0]) for t in (2, 2.25))
     assert now.min() < 0.03 < now.max()
     np.testing.assert_allclose(np.diff(later), 2 * FACTORS[0](2) * np.clip(now, 0, 0.03) * 0.5)
 
@@ -58,7 +56,7 @@ def test_option_parities():
 
 
 def test_an_annuity_is_its_bonds():
-    bonds = sum(LATTICE.bond_prices(time=2, maturity=2 + year) for year in range(4))
+    bonds = sum(LATTICE.bond_price(2 + year, time=2) for year in range(4))
     np.testing.assert_allclose(LATTICE.annuity_values(Annuity.certain(4), time=2), bonds)
 
 
@@ -75,7 +73,7 @@ def test_a_time_off_the_lattice_is_named():
     with pytest.raises(ValueError, match=r"time 0\.1 is no multiple of 1/4"):
         LATTICE.state_prices(0.1)
     with pytest.raises(ValueError, match=r"time 11 .* horizon 10"):
-        LATTICE.bond_prices(time=1, maturity=11)
+        LATTICE.bond_price(11, time=1)
 
 
 @pytest.mark.parametrize("ends", [(6, 12), (4, 9, 14), (9, 11, 13)])

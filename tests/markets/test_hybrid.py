@@ -103,3 +103,11 @@ def test_par_bonds_are_worth_par_on_the_bootstrapped_curve():
 def test_bad_input_is_named(build, message):
     with pytest.raises(ValueError, match=message):
         build()
+
+
+def test_short_rates_alone_have_the_exact_law(rng):
+    model = HullWhite(curve=YieldCurve(maturities=(0, 9), yields=(0.01, 0.04)), mean_reversion=0.2, volatility=0.02)
+    rates = model.short_rates(times=[0, 0.5, 7], paths=100_000, rng=rng)
+    np.testing.assert_allclose(rates.mean(axis=0), model.short_rate([0, 0.5, 7]), atol=4e-4)
+    assert np.cov(rates[:, 1:].T)[0, 1] == pytest.approx(model.state_deviation(0.5) ** 2 * np.exp(-1.3), rel=0.1)
+    np.testing.assert_allclose(rates.std(axis=0), model.state_deviation([0, 0.5, 7]), rtol=0.01, atol=1e-12)

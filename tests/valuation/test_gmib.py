@@ -68,3 +68,13 @@ def test_misuse_is_named(pricer):
         pricer.value(replace(CONTRACT, term=12))
     with pytest.raises(ValueError, match="is nan"):
         break_even(lambda fee: float("nan"))
+
+
+def test_a_worthless_guarantee_is_free_and_a_wild_stock_is_refused(rng):
+    def pricer(volatility):
+        market = HybridMarket.black_scholes(rate=0.05, volatility=volatility)
+        return GMIBPricer(market.simulate(times=np.arange(11), paths=2**12, rng=rng, sobol=True))
+
+    assert pricer(0).fair_fee(GMIB(payout_rate=0.065)).value == 0
+    with pytest.raises(ValueError, match="volatility of 2 over 10 years"):
+        pricer(2).value(GMIB(payout_rate=0.065))

@@ -105,7 +105,7 @@ class Offer:
         """The best positions, their transaction costs, and the risk that they leave on the sub-scenarios."""
         screens = (self._arbitrage_free if strategy.arbitrage_test else self.widest).copy()
         terms = self._terms(screens, short=strategy.short_options)
-        terms[:, COST], terms[:, HELD] = strategy.cost * self.prices, held
+        terms[:, COST], terms[:, HELD] = strategy.transaction_cost * self.prices, held
         terms[:, COST, BOND] = strategy.bond_cost * self.prices[:, BOND]
         if strategy.closing_cost is not None:
             np.copyto(terms[:, COST], strategy.closing_cost * self.prices, where=terms[:, UPPER] == 0)

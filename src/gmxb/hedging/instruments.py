@@ -24,15 +24,15 @@ __all__ = [
     "InstrumentPricer",
     "LookbackCall",
     "LookbackPut",
+    "MaturityScenarios",
     "Put",
-    "Scenarios",
     "Stock",
     "ZeroCouponBond",
 ]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Scenarios:
+class MaturityScenarios:
     """What decides the payoffs at the end of the term, from any model or from history.
 
     `stock` is the index on each anniversary, of shape (paths, term + 1) and starting at 1. `discount(delay)` is the
@@ -51,7 +51,7 @@ class Scenarios:
         object.__setattr__(self, "stock", stock)
 
     @classmethod
-    def from_paths(cls, paths: MarketPaths) -> "Scenarios":
+    def from_paths(cls, paths: MarketPaths) -> "MaturityScenarios":
         """The scenarios at the last date of `paths`, which must include every anniversary up to then."""
         term = round(paths.times[-1])
         if abs(paths.times[-1] - term) > 1e-9:
@@ -77,7 +77,7 @@ class Instrument(ABC):
     """A claim bought today and valued at the end of the term. A subclass needs only `payoff`, and must be hashable."""
 
     @abstractmethod
-    def payoff(self, scenarios: Scenarios) -> Array:
+    def payoff(self, scenarios: MaturityScenarios) -> Array:
         """Its value at the end of the term, on each path."""
 
     def closed_form(self, market: HybridMarket, term: int) -> float | None:
@@ -92,7 +92,7 @@ class Instrument(ABC):
 class Stock(Instrument):
     """The total return index that the account follows."""
 
-    def payoff(self, scenarios: Scenarios) -> Array:
+    def payoff(self, scenarios: MaturityScenarios) -> Array:
         return scenarios.stock[:, -1]
 
     def closed_form(self, market: HybridMarket, term: int) -> float:
@@ -108,7 +108,7 @@ class ZeroCouponBond(Instrument):
     def __post_init__(self) -> None:
         check_range("maturity", self.maturity, above=0)
 
-    def payoff(self, scenarios: Scenarios) -> Array:
+    def payoff(self, scenarios: MaturityScenarios) -> Array:
         check_range("a bond's maturity (it must last the term)", self.maturity, at_least=scenarios.term)
         return np.full(len(scenarios.stock), scenarios.discount(self.maturity - scenarios.term))
 
@@ -129,7 +129,7 @@ class Struck(Instrument):
 class _European(Struck):
     kind: ClassVar[OptionKind]
 
-    def payoff(self, scenarios: Scenarios) -> Array:
+    def payoff(self, scenarios: MaturityScenarios) -> Array:
         gain = scenarios.stock[:, -1] - self.strike
         return np.maximum(gain if self.kind == "call" else -gain, 0)
 
@@ -152,7 +152,7 @@ class Call(_European):
 class LookbackCall(Struck):
     """Pays (max S(n) - strike)+, over the anniversaries n = 0, ..., T."""
 
-    def payoff(self, scenarios: Scenarios) -> Array:
+    def payoff(self, scenarios: MaturityScenarios) -> Array:
         return np.maximum(scenarios.highest - self.strike, 0)
 
 
@@ -160,7 +160,7 @@ class LookbackCall(Struck):
 class LookbackPut(Instrument):
     """Pays max S(n) - S(T), over the anniversaries n = 0, ..., T."""
 
-    def payoff(self, scenarios: Scenarios) -> Array:
+    def payoff(self, scenarios: MaturityScenarios) -> Array:
         return scenarios.highest - scenarios.stock[:, -1]
 
 
@@ -206,5 +206,5 @@ class InstrumentPricer:
         return self.market.simulate(times=np.arange(self.term + 1), paths=self._count, rng=self._rng, sobol=True)
 
     @cached_property
-    def _scenarios(self) -> Scenarios:
-        return Scenarios.from_paths(self._paths)
+    def _scenarios(self) -> MaturityScenarios:
+        return MaturityScenarios.from_paths(self._paths)

@@ -14,7 +14,7 @@ from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.contracts.gmib import GMIB, LEGS
 from gmxb.estimate import Estimate
-from gmxb.hedging.instruments import Instrument, Scenarios, Struck, ZeroCouponBond
+from gmxb.hedging.instruments import Instrument, MaturityScenarios, Struck, ZeroCouponBond
 from gmxb.hedging.losses import loss_statistics, split_losses
 from gmxb.hedging.optimisers import InfeasibleHedgeError, Objective, optimal_positions
 from gmxb.risk.measures import cte
@@ -25,7 +25,7 @@ __all__ = ["StaticHedge", "StaticHedger", "StrikeSearch", "gmib_legs"]
 Owed = ArrayLike | Mapping[str, ArrayLike]
 
 
-def gmib_legs(contract: GMIB, scenarios: Scenarios) -> dict[str, Array]:
+def gmib_legs(contract: GMIB, scenarios: MaturityScenarios) -> dict[str, Array]:
     """The lookback, roll-up and account legs at maturity, of which the holder takes the greatest."""
     if contract.lapse_rate:
         raise ValueError(f"a static hedge covers the payment at maturity only, but lapse_rate={contract.lapse_rate:g}")
@@ -104,20 +104,20 @@ class StaticHedger:
     price : an instrument's price per unit of notional, such as the `price` method of an `InstrumentPricer`.
     budget : the money available today.
     notional : the size of a unit: the stock's starting level, and a bond's face value.
-    cost, bond_cost : transaction costs as a share of the price, for bonds and for everything else.
+    transaction_cost, bond_cost : transaction costs as a share of the price, for bonds and for everything else.
     """
 
-    scenarios: Scenarios
+    scenarios: MaturityScenarios
     price: Callable[[Instrument], float | Estimate]
     budget: float
     notional: float = 1000.0
-    cost: float = 0.005
+    transaction_cost: float = 0.005
     bond_cost: float = 0.001
 
     def __post_init__(self) -> None:
         check_range("budget", self.budget)
         check_range("notional", self.notional, above=0)
-        for name in ("cost", "bond_cost"):
+        for name in ("transaction_cost", "bond_cost"):
             check_range(name, getattr(self, name), at_least=0, below=1)
 
     def optimise(
@@ -234,7 +234,7 @@ class StaticHedger:
         """The price and the transaction cost of a unit."""
         price = self.notional * float(self.price(instrument))
         check_range(f"the price of {instrument}", price)
-        return price, abs(price) * (self.bond_cost if isinstance(instrument, ZeroCouponBond) else self.cost)
+        return price, abs(price) * (self.bond_cost if isinstance(instrument, ZeroCouponBond) else self.transaction_cost)
 
     def _legs(self, liability: Owed) -> dict[str, Array]:
         given = liability if isinstance(liability, Mapping) else {"all": liability}

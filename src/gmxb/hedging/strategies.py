@@ -71,9 +71,11 @@ class SemiStaticStrategy:
     Parameters
     ----------
     objective, level : minimise the mean square, or the CTE at `level`, of the target less the portfolio.
-    cost, bond_cost : transaction costs as a share of the price, for the bond and for everything else. The stock and
+    transaction_cost, bond_cost : transaction costs as a share of the price, for the bond and for everything else. The
+        stock and
         term options pay on the change in position, and the others on all of it. Nothing is charged at the term.
-    closing_cost : the share charged when a term option must be closed because it has left the screen, if not `cost`.
+    closing_cost : the share charged when a term option must be closed because it has left the screen, if not
+        `transaction_cost`.
     short_options : whether options may be sold short. The stock and the bond always may.
     arbitrage_test : whether the screen also tightens until the sub-scenarios admit no arbitrage (section 4.3.3).
     """
@@ -81,7 +83,7 @@ class SemiStaticStrategy:
     options: RollingOptions | TermOptions | None = None
     objective: Objective = "mean_square"
     level: float = 0.85
-    cost: float = 0.005
+    transaction_cost: float = 0.005
     bond_cost: float = 0.0005
     closing_cost: float | None = None
     short_options: bool = False
@@ -93,7 +95,7 @@ class SemiStaticStrategy:
         check_choice("objective", self.objective, get_args(Objective))
         check_range("level", self.level, at_least=0, at_most=1)
         for name, share in (
-            ("cost", self.cost),
+            ("transaction_cost", self.transaction_cost),
             ("bond_cost", self.bond_cost),
             ("closing_cost", self.closing_cost or 0),
         ):

@@ -123,14 +123,14 @@ class HoLeeLattice:
         first, second = (_factor_bonds(log_discounts, step, due) for log_discounts in self._log_discounts)
         return (first.T * (np.asarray(annuity.payments) * self._prices[step] / self._prices[due])) @ second
 
-    def bond_prices(self, *, time: float, maturity: float) -> Array:
+    def bond_price(self, maturity: float, *, time: float = 0.0) -> Array:
         """The price at each node (i, j) of `time` of 1 paid at `maturity`."""
         check_range("maturity", maturity, at_least=time)
         return self.annuity_values(Annuity(times=(maturity - time,), payments=(1.0,)), time=time)
 
     def bond_option(self, kind: OptionKind, *, expiry: float, maturity: float, strike: ArrayLike) -> Array:
         """Today's price of a European option on the zero-coupon bond that pays 1 at `maturity`."""
-        bonds, strikes = self.bond_prices(time=expiry, maturity=maturity), check_range("strike", strike)
+        bonds, strikes = self.bond_price(maturity, time=expiry), check_range("strike", strike)
         payoffs = np.maximum(option_sign(kind) * (bonds - strikes[..., None, None]), 0)
         return np.sum(self.state_prices(expiry) * payoffs, axis=(-2, -1))
 
@@ -144,7 +144,7 @@ class HoLeeLattice:
             raise ValueError(f"a tenor of {tenor:g} years does not hold a whole number of payments")
         payments = np.full(count, strike / payments_per_year) + (np.arange(count) == count - 1)
         times = np.arange(1, count + 1) / payments_per_year
-        bonds = [self.bond_prices(time=expiry, maturity=expiry + time) for time in times]
+        bonds = [self.bond_price(expiry + time, time=expiry) for time in times]
         swap = 1 - np.tensordot(payments, bonds, axes=1)
         return float(np.sum(self.state_prices(expiry) * np.maximum(swap if payer else -swap, 0)))
 
@@ -161,7 +161,7 @@ class HoLeeLattice:
 
     def path_bond_prices(self, paths: LatticePaths, *, step: int, maturity: float) -> Array:
         """The price on each path, at `step`, of 1 paid at `maturity`."""
-        return self.bond_prices(time=step / self.steps_per_year, maturity=maturity)[paths.states(step)]
+        return self.bond_price(maturity, time=step / self.steps_per_year)[paths.states(step)]
 
     @cached_property
     def _prices(self) -> Array:

@@ -123,6 +123,15 @@ class HullWhite:
             np.subtract(log_discount[k - 1], integral, out=log_discount[k])
         return RatePaths(times=times, state=state.T, discount=np.exp(log_discount, out=log_discount).T)
 
+    def short_rates(self, *, times: ArrayLike, paths: int, rng: np.random.Generator) -> Array:
+        """Exact paths of the short rate alone, of shape (paths, dates). They cost half the draws of `simulate`."""
+        times = check_times(times)
+        check_count("paths", paths)
+        rates = np.zeros((times.size, paths))
+        ou.fill_paths(rates, self.mean_reversion, self.volatility, np.diff(times), rng)
+        rates += self.short_rate(times)[:, None]
+        return rates.T
+
 
 def _bond_terms(model: HullWhite, time: ArrayLike, maturity: ArrayLike) -> tuple[Array, Array]:
     term = check_range("maturity - time", np.subtract(maturity, time), at_least=0)

@@ -53,3 +53,20 @@ def innovation_loadings(mean_reversion: float, step: float) -> Array:
     shared = loading(mean_reversion, step) ** 2 / 2 / state
     own = np.sqrt(integral_variance(mean_reversion, step) - shared**2)
     return np.array([[state, 0.0], [shared, own], [state + mean_reversion * shared, mean_reversion * own]])
+
+
+def fill_paths(
+    paths: Array,
+    mean_reversion: float,
+    volatility: float,
+    steps: Array,
+    rng: np.random.Generator,
+    shifts: ArrayLike = 0.0,
+) -> None:
+    """Fill `paths`, of shape (dates, paths), with exact steps from its first row; `shifts` add a drift to each."""
+    decays, deviations = np.exp(-mean_reversion * steps), volatility * np.sqrt(state_variance(mean_reversion, steps))
+    for k, shift in enumerate(np.broadcast_to(shifts, steps.shape)):
+        row = rng.standard_normal(out=paths[k + 1])
+        row *= deviations[k]
+        row += shift
+        row += decays[k] * paths[k]

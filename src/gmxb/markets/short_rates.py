@@ -179,13 +179,8 @@ class Vasicek(ShortRateModel):
         return HullWhite(curve=curve, mean_reversion=self.mean_reversion, volatility=self.volatility)
 
     def _fill(self, rates: Array, lengths: Array, rng: np.random.Generator, measure: Measure) -> None:
-        decays, shifts = np.exp(-self.mean_reversion * lengths), self.mean(lengths, short_rate=0.0, measure=measure)
-        deviations = np.sqrt(self.variance(lengths, short_rate=0.0))
-        for last, row, decay, shift, deviation in zip(rates[:-1], rates[1:], decays, shifts, deviations, strict=True):
-            rng.standard_normal(out=row)
-            row *= deviation
-            row += shift
-            row += decay * last
+        shifts = self.mean(lengths, short_rate=0.0, measure=measure)
+        ou.fill_paths(rates, self.mean_reversion, self.volatility, lengths, rng, shifts)
 
     def _drift(self, price_of_risk: float) -> tuple[float, float]:
         return self.mean_reversion * self.long_run_rate - price_of_risk * self.volatility, self.mean_reversion

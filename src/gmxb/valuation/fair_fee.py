@@ -10,6 +10,9 @@ from gmxb.estimate import Estimate
 
 __all__ = ["NoBreakEvenError", "break_even"]
 
+# A worthless guarantee must get a fee of zero, whichever side of it round-off falls.
+_ROUND_OFF = 1e-9
+
 
 class NoBreakEvenError(ValueError):
     """No fee or rate in the admissible range balances the contract."""
@@ -41,7 +44,7 @@ def break_even(
             raise ValueError(f"cannot solve for the {name}: the contract's value at {level:g} is {value}")
         return value
 
-    if checked(lower) == 0:
+    if -_ROUND_OFF < checked(lower) <= 0:
         return lower
     if checked(lower) < 0:
         raise NoBreakEvenError(

@@ -16,6 +16,8 @@ from gmxb.valuation.monte_carlo import mean_estimate
 
 __all__ = ["GMIBDecomposition", "GMIBPricer"]
 
+_MOST_VARIANCE = 12
+
 
 @dataclass(frozen=True, kw_only=True)
 class GMIBDecomposition:
@@ -95,6 +97,11 @@ class GMIBPricer:
 
     def cashflows(self, contract: GMIB) -> GMIBCashflows:
         """Path-by-path present values of the maturity legs, of lapse payments and of fees."""
+        if (volatility := self.paths.market.volatility) ** 2 * contract.term > _MOST_VARIANCE:
+            raise ValueError(
+                f"a volatility of {volatility:g} over {contract.term} years is too much to simulate: the value would "
+                f"lie in paths too rare to be drawn. Volatility squared times term may be at most {_MOST_VARIANCE}"
+            )
         dates = self.paths.anniversaries(contract.term)
         stock, discount = self.paths.stock[:, dates], self.paths.discount[:, dates]
         state, stay = contract.at_issue(), 1 - contract.lapse_rate

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from gmxb.hedging.instruments import Put, Scenarios
+from gmxb.hedging.instruments import MaturityScenarios, Put
 from gmxb.papers.marshall2011.inputs.backtest import Backtest
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.printed_hedges import PrintedHedges
@@ -22,7 +22,7 @@ PRINT = published("marshall2011")
 
 def hedger_for(market, scenarios):
     experiment = Experiment(RUN, market, price_paths=2**14)
-    return experiment.hedger(Scenarios.from_paths(experiment.paths(scenarios, RUN.rng())))
+    return experiment.hedger(MaturityScenarios.from_paths(experiment.paths(scenarios, RUN.rng())))
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +79,7 @@ def test_realised_losses_fit_a_lookback_call_paid_as_a_put(hedger):
     stated, slipped, printed = [], [], []
     for year in range(1997, 2002):
         history = index.loc[year : year + 10].to_numpy()[None] / index[year]
-        tester = replace(hedger, scenarios=Scenarios(stock=history, discount=curves[year + 10].discount))
+        tester = replace(hedger, scenarios=MaturityScenarios(stock=history, discount=curves[year + 10].discount))
         held = [float(PRINT["table_3_15"][f"issue={year}", f"units_{key(each)}"]) for each in c4b.instruments]
         for found, first in ((stated, c4b.instruments[0]), (slipped, Put(strike=1.6))):
             positions = dict(zip((first, *c4b.instruments[1:]), held, strict=True))

@@ -17,8 +17,8 @@ from gmxb.hedging.instruments import (
     InstrumentPricer,
     LookbackCall,
     LookbackPut,
+    MaturityScenarios,
     Put,
-    Scenarios,
     Stock,
     ZeroCouponBond,
 )
@@ -58,7 +58,7 @@ class Portfolio:
         """The optimiser's options."""
         return {"objective": self.objective, "level": self.level, "mean_loss": self.mean_loss}
 
-    def legs(self, scenarios: Scenarios) -> dict[str, Array]:
+    def legs(self, scenarios: MaturityScenarios) -> dict[str, Array]:
         """The contract's legs. With no roll-up the base is still at least the premium (section 3.9)."""
         legs = gmib_legs(self.contract, scenarios)
         if "rollup" not in self.contract.guarantees:
@@ -121,7 +121,7 @@ class Experiment:
         """Real-world paths on the anniversaries."""
         return self.market.simulate(times=np.arange(self.terms.term + 1), paths=count, rng=rng, drift=self.drift)
 
-    def hedger(self, scenarios: Scenarios, rng: np.random.Generator | None = None) -> StaticHedger:
+    def hedger(self, scenarios: MaturityScenarios, rng: np.random.Generator | None = None) -> StaticHedger:
         """A hedger with our prices or, given `rng`, with prices as one of the thesis's simulations might give them."""
         shock = cache(lambda kind: rng.standard_normal() if rng else 0.0)  # one run prices all strikes of a kind
         return StaticHedger(
@@ -129,7 +129,7 @@ class Experiment:
             price=lambda each: self.pricer.price(each).value + shock(type(each)) * self.price_error(each),
             budget=self.terms.premium,
             notional=self.terms.premium,
-            cost=self.setup.cost,
+            transaction_cost=self.setup.transaction_cost,
             bond_cost=self.setup.bond_cost,
         )
 

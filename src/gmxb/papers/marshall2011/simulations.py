@@ -129,7 +129,7 @@ def simulations(run: Run) -> list[Simulation]:
 def strategies(setup: SemiStatic, *, call: bool = False) -> dict[int, SemiStaticStrategy]:
     """The thesis's strategies by number, at the benchmark costs: for the GMIB, or for the call."""
     first = SemiStaticStrategy(
-        cost=setup.cost,
+        transaction_cost=setup.transaction_cost,
         bond_cost=setup.bond_cost,
         closing_cost=setup.closing_cost,
         level=setup.level,
@@ -147,7 +147,7 @@ def strategies(setup: SemiStatic, *, call: bool = False) -> dict[int, SemiStatic
 
 def negligible(strategy: SemiStaticStrategy, setup: SemiStatic) -> SemiStaticStrategy:
     """The strategy at the thesis's negligible costs, as run."""
-    return replace(strategy, cost=setup.negligible_cost, bond_cost=setup.negligible_bond_cost)
+    return replace(strategy, transaction_cost=setup.negligible_cost, bond_cost=setup.negligible_bond_cost)
 
 
 def world_market(run: Run, world: World) -> HybridMarket:

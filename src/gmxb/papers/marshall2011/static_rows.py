@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gmxb.hedging.instruments import Instrument, Scenarios, ZeroCouponBond
+from gmxb.hedging.instruments import Instrument, MaturityScenarios, ZeroCouponBond
 from gmxb.papers.marshall2011.inputs.contract import Contract
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.printed_hedges import PrintedHedges
@@ -47,11 +47,11 @@ def _replicate(run: Run, world: World, law: str | None, names: tuple[str, str]) 
     found = []
     for index in range(setup.static_replications):
         rng = run.rng("static", names, law, world.flat_rate, index)
-        fresh = Scenarios.from_paths(experiment.paths(setup.source_paths, rng))
+        fresh = MaturityScenarios.from_paths(experiment.paths(setup.source_paths, rng))
         if law:
             months = realised_law(setup, law).simulate(steps=12 * fresh.term, paths=setup.source_paths, rng=rng)
             fresh = replace(fresh, stock=months[:, ::12])
-        fitting = None if printed else Scenarios.from_paths(experiment.paths(experiment.setup.scenarios, rng))
+        fitting = None if printed else MaturityScenarios.from_paths(experiment.paths(experiment.setup.scenarios, rng))
         owed = np.max(list(chosen[0].legs(fresh).values()), axis=0)
         for kind, name, portfolio in zip(("put", "lookback"), names, chosen, strict=True):
             positions = dict(zip(portfolio.instruments, getattr(run.inputs(PrintedHedges), name), strict=False))

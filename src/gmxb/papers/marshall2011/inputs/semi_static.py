@@ -14,7 +14,7 @@ class SemiStatic(Inputs):
     inner_paths: int = Field(default=200, ge=3)
     stability_sub_scenarios: tuple[int, ...] = Field(default=(100, 200, 300), min_length=1)
 
-    cost: float = Field(default=0.005, ge=0, lt=1)
+    transaction_cost: float = Field(default=0.005, ge=0, lt=1)
     bond_cost: float = Field(default=0.0005, ge=0, lt=1)
     negligible_cost: float = Field(default=0.0001, ge=0, lt=1)
     level: float = Field(default=0.85, ge=0, le=1)

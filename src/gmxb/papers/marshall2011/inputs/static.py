@@ -12,7 +12,7 @@ class Static(Inputs):
 
     scenarios: int = Field(default=20_000, ge=200)
     level: float = Field(default=0.99, ge=0, lt=1)
-    cost: float = Field(default=0.005, ge=0, lt=1)
+    transaction_cost: float = Field(default=0.005, ge=0, lt=1)
     bond_cost: float = Field(default=0.001, ge=0, lt=1)
 
     lookback_strike: float = Field(default=1.6, gt=0)

@@ -8,7 +8,7 @@ import pandas as pd
 from gmxb._types import Array
 from gmxb.data.frozen import sp500_total_returns, treasury_curves
 from gmxb.data.readers import read_returns, read_yield_history
-from gmxb.hedging.instruments import LookbackCall, Put, Scenarios
+from gmxb.hedging.instruments import LookbackCall, MaturityScenarios, Put
 from gmxb.markets.curves import YieldCurve
 from gmxb.papers.marshall2011.inputs.backtest import Backtest
 from gmxb.papers.marshall2011.inputs.market import Market
@@ -33,15 +33,15 @@ def compute(run: Run) -> None:
         left = term + 1 - history.size
         for replication in range(inputs.replications):
             rng = run.rng(year, replication)
-            hedger = experiment.hedger(Scenarios.from_paths(experiment.paths(setup.scenarios, rng)), rng)
+            hedger = experiment.hedger(MaturityScenarios.from_paths(experiment.paths(setup.scenarios, rng)), rng)
             if (hedge := c4b.fit(hedger)) is None:
                 continue
             results.add("table_3_15", row, units(hedge))
             if left:
                 future = today.simulate(times=np.arange(left + 1), paths=setup.scenarios, rng=rng, drift=market.drift)
-                outcome = _continued(history, Scenarios.from_paths(future))
+                outcome = _continued(history, MaturityScenarios.from_paths(future))
             else:
-                outcome = Scenarios(stock=history, discount=curves[year + term].discount)
+                outcome = MaturityScenarios(stock=history, discount=curves[year + term].discount)
             tester, legs = replace(hedger, scenarios=outcome), c4b.legs(outcome)
             losses = tester.evaluate(legs, hedge.positions).losses
             results.add("table_3_16", row, exercise_shares(legs))
@@ -89,9 +89,9 @@ def year_start_index(inputs: Backtest) -> pd.Series:
     return pd.Series(np.cumprod([1.0, *(growth[year] for year in years)]), index=[*years, inputs.last_year])
 
 
-def _continued(history: Array, future: Scenarios) -> Scenarios:
+def _continued(history: Array, future: MaturityScenarios) -> MaturityScenarios:
     past = np.broadcast_to(history[:, :-1], (len(future.stock), history.size - 1))
-    return Scenarios(stock=np.hstack([past, history[0, -1] * future.stock]), discount=future.discount)
+    return MaturityScenarios(stock=np.hstack([past, history[0, -1] * future.stock]), discount=future.discount)
 
 
 def _save(run: Run, inputs: Backtest, curves: dict[int, YieldCurve], index: pd.Series) -> None:

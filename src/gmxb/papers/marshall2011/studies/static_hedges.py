@@ -6,7 +6,7 @@ from math import expm1
 import numpy as np
 import pandas as pd
 
-from gmxb.hedging.instruments import Scenarios, Stock, Struck, ZeroCouponBond
+from gmxb.hedging.instruments import MaturityScenarios, Stock, Struck, ZeroCouponBond
 from gmxb.hedging.static import StaticHedge, StaticHedger
 from gmxb.markets.hybrid import MarketPaths
 from gmxb.papers.marshall2011.inputs.market import Market
@@ -84,10 +84,10 @@ def compute(run: Run) -> None:
     for index in range(setup.replications):
         rng = run.rng(index)
         paths = experiment.paths(setup.scenarios, rng)
-        hedger = experiment.hedger(Scenarios.from_paths(paths), rng)
+        hedger = experiment.hedger(MaturityScenarios.from_paths(paths), rng)
         by_contract = {each.contract: each for each in named.values()}
         legs = {contract: each.legs(hedger.scenarios) for contract, each in by_contract.items()}
-        fits = {"stock": hedger.evaluate(legs[named["c1"].contract], {Stock(): 1 / (1 + setup.cost)})}
+        fits = {"stock": hedger.evaluate(legs[named["c1"].contract], {Stock(): 1 / (1 + setup.transaction_cost)})}
         fits |= {name: hedge for name, each in named.items() if (hedge := each.fit(hedger, legs[each.contract]))}
         for name, hedge in fits.items():
             _add_table(results, TABLES[name], hedge)
@@ -96,7 +96,9 @@ def compute(run: Run) -> None:
         _add_text(results, fits)
         for fee, name in (("0.01", "c1"), ("0.045", "f1")):
             results.add("table_3_12", f"fee={fee}", exercise_shares(legs[named[name].contract]))
-        if hedge := named["e2"].fit(in_2007.hedger(Scenarios.from_paths(in_2007.paths(setup.scenarios, rng)), rng)):
+        if hedge := named["e2"].fit(
+            in_2007.hedger(MaturityScenarios.from_paths(in_2007.paths(setup.scenarios, rng)), rng)
+        ):
             results.add("text_3_9", "e2/curve=2007", {"cte_99": statistics(hedge.losses)["cte_99"]})
         if index < setup.search_replications and {"c2", "c4a", "c4b", "m1"} <= fits.keys():
             _add_searches(results, hedger, named, setup.searched_strikes)

@@ -6,7 +6,7 @@ from math import sqrt
 import numpy as np
 
 from gmxb.estimate import Estimate
-from gmxb.hedging.instruments import Scenarios, Stock
+from gmxb.hedging.instruments import MaturityScenarios, Stock
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.static import Static
 from gmxb.papers.marshall2011.portfolios import Experiment, Replicates, key, portfolios, statistics, units, weights
@@ -51,7 +51,7 @@ def _loadings(run: Run, experiment: Experiment, results: Replicates) -> None:
             run.record("table_3_17", row, f"price_{key(each)}", price.value)
     for index in range(setup.replications):
         rng = run.rng(row, index)
-        hedger = experiment.hedger(Scenarios.from_paths(experiment.paths(setup.loading_scenarios, rng)), rng)
+        hedger = experiment.hedger(MaturityScenarios.from_paths(experiment.paths(setup.loading_scenarios, rng)), rng)
         for table, name in (("table_3_18", "c3"), ("table_3_19", "f1"), ("table_3_20", "f2"), ("table_3_21", "c4b")):
             if hedge := named[name].fit(hedger):
                 shares = {f"weight_{key(each)}": weight for each, weight in weights(hedge).items()}
@@ -62,7 +62,7 @@ def _levels(run: Run, experiment: Experiment, results: Replicates) -> None:
     named, setup = portfolios(run), experiment.setup
     for index in range(setup.replications):
         rng = run.rng("levels", index)
-        hedger = experiment.hedger(Scenarios.from_paths(experiment.paths(setup.scenarios, rng)), rng)
+        hedger = experiment.hedger(MaturityScenarios.from_paths(experiment.paths(setup.scenarios, rng)), rng)
         legs = named["c3"].legs(hedger.scenarios)
         for table, name in (("table_3_24", "c3"), ("table_3_25", "c4b")):
             for level in setup.levels:
@@ -75,7 +75,9 @@ def _stability(run: Run, experiment: Experiment, count: int) -> None:
     named, setup, runs, rng = portfolios(run), experiment.setup, Replicates(), run.rng("stability", count)
     # Small samples are cheap and their outcomes heavy-tailed, so they are repeated more often.
     for _ in range(setup.replications * max(2, min(10_000 // count, 10))):
-        fitting, testing = (experiment.hedger(Scenarios.from_paths(experiment.paths(count, rng))) for _ in range(2))
+        fitting, testing = (
+            experiment.hedger(MaturityScenarios.from_paths(experiment.paths(count, rng))) for _ in range(2)
+        )
         legs, fresh_legs = (named["c3"].legs(hedger.scenarios) for hedger in (fitting, testing))
         for table, name in (("table_3_22", "c3"), ("table_3_23", "c4b")):
             if hedge := named[name].fit(fitting, legs):

@@ -1,0 +1,75 @@
+"""Scenario generation against QuantLib, pyesg and the cost of the normals alone."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyesg
+import QuantLib as ql
+from harness import Ratio, agree, show, timed
+
+from gmxb.markets import HullWhite, Lognormal, Vasicek, YieldCurve
+
+PATHS, STEPS, YEARS = 10_000, 360, 30
+TIMES = np.linspace(0, YEARS, STEPS + 1)
+SIZE = f"{PATHS:,} paths of {STEPS} steps"
+
+
+def same_law(ours: np.ndarray, other: np.ndarray) -> str:
+    """The two samples' means and deviations, compared in standard errors."""
+    error = ours.std() * np.sqrt(2 / ours.size)
+    gaps = [(ours.mean() - other.mean()) / error, (ours.std() - other.std()) / error * np.sqrt(2)]
+    return agree(gaps, 0, within=4, unit="standard errors")
+
+
+def quantlib_short_rates() -> np.ndarray:
+    curve = ql.YieldTermStructureHandle(ql.FlatForward(0, ql.NullCalendar(), 0.04, ql.Actual365Fixed()))
+    normals = ql.GaussianRandomSequenceGenerator(ql.UniformRandomSequenceGenerator(STEPS, ql.UniformRandomGenerator(1)))
+    generator = ql.GaussianPathGenerator(ql.HullWhiteProcess(curve, 0.1, 0.01), YEARS, STEPS, normals, False)
+    return np.array([np.fromiter(generator.next().value(), float, STEPS + 1) for _ in range(PATHS)])
+
+
+def measure() -> Iterator[Ratio]:
+    rng = np.random.default_rng(1)
+    model = HullWhite(curve=YieldCurve.flat(0.04), mean_reversion=0.1, volatility=0.01)
+    ours = timed(lambda: model.short_rates(times=TIMES, paths=PATHS, rng=rng))
+    other = timed(quantlib_short_rates, repeats=1, warm_up=False)
+    yield Ratio(
+        task=f"Exact Hull-White short rates, {SIZE}",
+        against="QuantLib, into numpy",
+        ours=ours.seconds,
+        other=other.seconds,
+        agreement=same_law(ours.answer[:, -1], other.answer[:, -1]),
+        at_least=10,
+    )
+
+    normals = timed(lambda: rng.standard_normal((STEPS, PATHS)), repeats=5)
+    stock = Lognormal(mu=(0.06 - 0.2**2 / 2) / 12, sigma=0.2 / np.sqrt(12))
+    rates = Vasicek(mean_reversion=0.1, long_run_rate=0.05, volatility=0.01)
+    cases = {
+        "Lognormal index": (
+            lambda: stock.simulate(steps=STEPS, paths=PATHS, rng=rng),
+            lambda: pyesg.GeometricBrownianMotion(mu=0.06, sigma=0.2).scenarios(
+                1.0, 1 / 12, PATHS, STEPS, random_state=1
+            ),
+            np.log,
+        ),
+        "Vasicek short rates": (
+            lambda: rates.short_rates(short_rate=0.03, times=TIMES, paths=PATHS, rng=rng),
+            lambda: pyesg.OrnsteinUhlenbeckProcess(mu=0.05, sigma=0.01, theta=0.1).scenarios(
+                0.03, 1 / 12, PATHS, STEPS, random_state=1
+            ),
+            np.asarray,
+        ),
+    }
+    for name, (our_paths, their_paths, transform) in cases.items():
+        ours, other = timed(our_paths, repeats=5), timed(their_paths)
+        agreement = same_law(transform(ours.answer[:, -1]), transform(other.answer[:, -1]))
+        row = {"task": f"{name}, {SIZE}", "ours": ours.seconds}
+        yield Ratio(against="pyesg", other=other.seconds, agreement=agreement, at_least=1, **row)
+        yield Ratio(
+            against="Drawing the normals alone", other=normals.seconds, agreement="not applicable", at_least=0.5, **row
+        )
+
+
+if __name__ == "__main__":
+    show(measure())
