@@ -1,6 +1,7 @@
 """Returns that are normal given their past: lognormal, AR(1), ARCH and GARCH. Parameters are per period."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -42,6 +43,9 @@ class Lognormal(ScalarModel):
 
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
         return self.mu + self.sigma * rng.standard_normal((steps, paths))
+
+    def _steps(self, steps: int, paths: int, rng: np.random.Generator) -> Iterable[Array]:
+        return (self._draw(1, paths, rng)[0] for _ in range(steps))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,7 +5,7 @@ leading axis with one value for each path, which is how parameter uncertainty en
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -34,17 +34,16 @@ class ReturnModel(ABC):
 
     def log_returns(self, *, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """Log returns of shape (paths, steps). Each step's values are contiguous, for loops over time."""
-        check_count("steps", steps)
-        check_count("paths", paths)
-        if self.parameter_sets not in (None, paths):
-            raise ValueError(f"the model has parameters for {self.parameter_sets} paths, but paths is {paths}")
+        self._check_sizes(steps, paths)
         return self._draw(steps, paths, rng).T
 
     def simulate(self, *, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """The total return index, of shape (paths, steps + 1), starting at 1."""
-        returns = self.log_returns(steps=steps, paths=paths, rng=rng).T
+        self._check_sizes(steps, paths)
         index = np.zeros((steps + 1, paths))
-        np.cumsum(returns, axis=0, out=index[1:])
+        # Several times faster than cumsum, which would stride down each path in turn.
+        for step, row in enumerate(self._steps(steps, paths, rng)):
+            np.add(index[step], row, out=index[step + 1])
         return np.exp(index, out=index).T
 
     def accumulation_factors(self, *, steps: int, paths: int, rng: np.random.Generator) -> Array:
@@ -64,6 +63,16 @@ class ReturnModel(ABC):
     def parameter_sets(self) -> int | None:
         """How many paths have parameters of their own, or None if all paths share one set."""
         return None
+
+    def _check_sizes(self, steps: int, paths: int) -> None:
+        check_count("steps", steps)
+        check_count("paths", paths)
+        if self.parameter_sets not in (None, paths):
+            raise ValueError(f"the model has parameters for {self.parameter_sets} paths, but paths is {paths}")
+
+    def _steps(self, steps: int, paths: int, rng: np.random.Generator) -> Iterable[Array]:
+        """The rows of `_draw`. A model without memory yields them one by one, so that they stay in the cache."""
+        return self._draw(steps, paths, rng)
 
     @abstractmethod
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
