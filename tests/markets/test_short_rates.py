@@ -89,3 +89,14 @@ def test_cir_refuses_a_negative_rate():
     assert FELLER.satisfies_feller and not TOUCHING.satisfies_feller
     with pytest.raises(ValueError, match=r"short_rate must be at least 0, got -0\.01"):
         FELLER.bond_price(1, short_rate=-0.01)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("measure", ["P", "Q"])
+def test_paths_of_the_rate_alone_have_the_exact_moments(model, measure, rng):
+    rates = model.short_rates(short_rate=0.04, times=[0, 0.5, 3], paths=20_000, rng=rng, measure=measure)
+    assert rates.shape == (20_000, 3)
+    assert np.all(rates[:, 0] == 0.04)
+    errors = rates[:, -1] - model.mean(3, short_rate=0.04, measure=measure)
+    for sample in (errors, errors**2 - model.variance(3, short_rate=0.04, measure=measure)):
+        assert abs(sample.mean()) < 4 * mean_estimate(sample).std_error

@@ -44,7 +44,7 @@ def fit_short_rate(
         drift on the dates of `time_change_dates`, with that function's `threshold`.
 
     Whatever the estimator, `log_likelihood` is the exact one at its estimates, given the first rate. All three
-    overstate the mean reversion, by about 4 / (the years of data); see `short_rate_estimator_study`.
+    overstate the mean reversion, by about 5 / (the years of data); see `short_rate_estimator_study`.
     """
     check_choice("model", model, ("vasicek", "cir"))
     check_choice("estimator", estimator, get_args(Estimator))
@@ -203,8 +203,8 @@ def _score(model: ShortRateModel, values: Array, step: float) -> tuple[float, Ar
 
 def _warnings(model: ShortRateModel, values: Array, step: float) -> list[str]:
     years, notes = step * (values.size - 1), []
-    if 4 / years > model.mean_reversion / 10:
-        notes.append(f"On {years:.3g} years of data the mean reversion is biased upward, by roughly {4 / years:.2g}.")
+    if 5 / years > model.mean_reversion / 10:
+        notes.append(f"On {years:.3g} years of data the mean reversion is biased upward, by roughly {5 / years:.2g}.")
     if isinstance(model, CIR) and not model.satisfies_feller:
         notes.append("The estimates fail the Feller condition, so the fitted rate can touch zero.")
     if np.median(np.abs(values)) > 0.5:

@@ -5,6 +5,7 @@ whose numeraire is the fund. That measure depends on what the fund is taken to b
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, get_args
@@ -23,13 +24,16 @@ from gmxb.markets.hybrid import HybridMarket
 from gmxb.markets.short_rates import Measure, ShortRateModel, Vasicek
 from gmxb.valuation.fair_fee import break_even
 
-__all__ = ["GAOCost", "annuity_price", "critical_rate", "gao_hull_white_value", "gao_value"]
+__all__ = ["GAOCost", "annuity_price", "critical_rate", "gao_fair_fee", "gao_hull_white_value", "gao_value"]
 
 Independence = Literal["spot", "forward"]
 
 _NODES, _WEIGHTS = roots_legendre(96)
 # The normal law has no mass to speak of beyond this many standard deviations.
 _REACH = 8.0
+# Under CIR the cost is bounded, so a shorter reach serves; scipy cannot always invert its law further out.
+_CIR_REACH = 6.0
+_NEAR_ZERO = 1e-12
 
 
 def annuity_price(annuity: Annuity, model: ShortRateModel, *, short_rate: ArrayLike) -> Array:
@@ -83,12 +87,28 @@ def gao_hull_white_value(contract: GAO, market: HybridMarket, *, independence: I
     return float(contract.exposure * contract.payout_rate * calls @ np.array(contract.annuity.payments))
 
 
+def gao_fair_fee(contract: GAO, *, value: float, in_force: Callable[[Array], ArrayLike] | None = None) -> float:
+    """The fee whose income pays for the option, given the option's `value` at the contract's own fee.
+
+    `in_force` gives the chance that the policy lasts to each time. By default it leaves at a constant force.
+    """
+    check_range("value", value, at_least=0)
+    times = contract.term * (np.arange(2000) + 0.5) / 2000
+    staying = contract.survival ** (times / contract.term) if in_force is None else np.asarray(in_force(times))
+
+    def excess(fee: float) -> float:
+        income = contract.premium * fee * contract.term * np.mean(staying * np.exp(-fee * times))
+        return float(value * math.exp((contract.fee - fee) * contract.term) - income)
+
+    return break_even(excess)
+
+
 @dataclass(frozen=True, kw_only=True)
 class GAOCost:
     """The law of the option's cost, discounted at the fund's own growth, as when capital is held in the fund.
 
     The cost falls as r(T) rises, so its quantiles are exact, and its means are one-dimensional integrals, good to
-    about nine digits. `model` prices the annuity. r(T) follows `scenarios`, if given, and else `model`.
+    eight digits or so. `model` prices the annuity. r(T) follows `scenarios`, if given, and else `model`.
     """
 
     contract: GAO
@@ -135,16 +155,19 @@ class GAOCost:
     def _excess_moments(self, level: float) -> tuple[float, float]:
         """E (cost - quantile)+ and the mean of its square, integrated over the normal score of r(T)."""
         top = min(self._score(level), self._exercise_score, _REACH)
-        bottom = -_REACH
-        if isinstance(self.scenarios or self.model, Vasicek):
+        if self._law is not None:
+            # Where the Feller condition fails badly, CIR has all but a mass at zero, which is taken on its own.
+            bottom = min(max(float(ndtri(self._law.cdf(_NEAR_ZERO))), -_CIR_REACH), top)
+        else:
             # The cost grows exponentially as a Gaussian rate falls, which moves the integrand's mass outward.
-            bottom -= 2 * self._moments[1] * float(self.model.bond_coefficients(self.contract.annuity.times[-1])[1])
-        if top <= bottom:
+            loading = float(self.model.bond_coefficients(self.contract.annuity.times[-1])[1])
+            bottom = -_REACH - min(2 * self._moments[1] * loading, 25)
+        if top < bottom or top == -math.inf:
             return 0.0, 0.0
         scores = bottom + (top - bottom) * (_NODES + 1) / 2
         weights = _WEIGHTS * (top - bottom) / 2 * np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi)
-        excess = self._cost(scores) - self.quantile(level)
-        return float(weights @ excess), float(weights @ excess**2)
+        weights, excess = np.append(weights, ndtr(bottom)), self._cost(np.append(scores, bottom)) - self.quantile(level)
+        return float(weights @ excess), float(weights * excess @ excess)
 
     @staticmethod
     def _score(level: float) -> float:
@@ -152,7 +175,12 @@ class GAOCost:
 
     def _cost(self, scores: Array) -> Array:
         mean, deviation = self._moments
-        rates = mean + deviation * scores if self._law is None else self._law.ppf(ndtr(scores))
+        if self._law is None:
+            rates = mean + deviation * scores
+        else:
+            rates, levels = np.zeros(scores.shape), np.asarray(ndtr(scores))
+            positive = levels > self._law.cdf(_NEAR_ZERO) * (1 + 1e-9)
+            rates[positive] = self._law.ppf(levels[positive])
         return self.contract.payoff(annuity_price(self.contract.annuity, self.model, short_rate=rates))
 
     @cached_property
