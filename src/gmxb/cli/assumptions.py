@@ -25,17 +25,19 @@ def market_of(args: Namespace, answer: Answer) -> HybridMarket:
         raise ValueError("--compounding describes a --curve; --rate is always continuous")
     else:
         curve, answer.assumptions["rate"] = YieldCurve.flat(args.rate), args.rate
-    volatility = args.curve_volatility * bool(args.curve) if args.rate_volatility is None else args.rate_volatility
+    usual = args.curve_volatility if args.curve else args.flat_volatility
+    volatility = usual if args.rate_volatility is None else args.rate_volatility
+    mean_reversion = args.usual_reversion if args.mean_reversion is None else args.mean_reversion
     answer.assumptions["rate_model"] = "Hull-White" if volatility else "no volatility"
     if volatility:
         answer.assumptions |= {
             "rate_volatility": volatility,
-            "mean_reversion": args.mean_reversion,
+            "mean_reversion": mean_reversion,
             "correlation": args.correlation,
         }
     elif args.correlation:
         raise ValueError(f"--correlation {args.correlation:g} needs rates that move: give --rate-volatility")
-    rates = HullWhite(curve=curve, mean_reversion=args.mean_reversion, volatility=volatility)
+    rates = HullWhite(curve=curve, mean_reversion=mean_reversion, volatility=volatility)
     return HybridMarket(rates=rates, volatility=args.volatility, correlation=args.correlation)
 
 

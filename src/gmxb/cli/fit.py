@@ -6,14 +6,15 @@ import re
 from pathlib import Path
 from typing import Any
 
-from gmxb.cli.options import add_command, add_file_options, add_sampling
+from gmxb.cli.options import add_command, add_file_options, add_sampling, number
 
 RETURN_MODELS = ("lognormal", "ar1", "arch", "ar_arch", "garch", "ar_garch", "stable", "rsln2", "rsar2", "rsln3")
 SHORT_RATE_MODELS = ("vasicek", "cir")
 _MODELS = (*RETURN_MODELS, "var1", "wilkie", *SHORT_RATE_MODELS)
 _DETAILS = (
     "Without --model, it ranks the return models and tests each against the Canadian left-tail calibration table. "
-    "Parameters of return models are for log returns, as decimals per period of the data."
+    "Parameters of return models are for log returns, as decimals per period of the data. "
+    "Those of vasicek and cir are a year, and the file's rates are taken as continuously compounded."
 )
 
 
@@ -35,6 +36,12 @@ def add_parser(commands: Any) -> None:
     parser.add_argument("--end", type=_date, metavar="DATE", help="the last date to use")
     parser.add_argument("--monthly", action="store_true", help="turn daily or weekly data into months first")
     parser.add_argument("--columns", nargs="+", metavar="NAME", help="for var: the series, with the log return first")
+    rates = parser.add_argument_group("vasicek and cir")
+    meaning = "exact maximises the true likelihood, and is the default; nowman holds the volatility fixed in each step;"
+    meaning += " yu-phillips, for cir, refits the drift on dates at equal steps of variance"
+    rates.add_argument("--estimator", type=_spelled, choices=("exact", "nowman", "yu-phillips"), help=meaning)
+    meaning = "for yu-phillips: the variance of the rate between kept dates (default: about two weeks' worth)"
+    rates.add_argument("--threshold", type=number(0, 1, positive=True), metavar="X", help=meaning)
     add_sampling(
         parser.add_argument_group("calibration test"),
         None,
@@ -54,6 +61,10 @@ def _model(text: str) -> str:
     if name not in _MODELS and not re.fullmatch(r"(rsln|rsar)[2-9]|var[1-9]", name):
         raise argparse.ArgumentTypeError(f"there is no model {text!r}; choose from {', '.join(_MODELS)}")
     return name
+
+
+def _spelled(text: str) -> str:
+    return text.lower().replace("_", "-")
 
 
 def _picture(text: str) -> Path:

@@ -8,25 +8,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gmxb.cli.fit import RETURN_MODELS
+from gmxb.cli.fit import RETURN_MODELS, SHORT_RATE_MODELS
 from gmxb.cli.options import data_file
 from gmxb.cli.output import aligned, to_json, wrapped
-from gmxb.data.readers import read_columns, read_returns
+from gmxb.data.readers import read_columns, read_rates, read_returns
 from gmxb.data.reading import SeriesReading
 from gmxb.estimation.calibration import CalibrationReport, calibration_report
 from gmxb.estimation.fit import Fit
 from gmxb.estimation.selection import compare_fits, fit_model
+from gmxb.estimation.short_rates import fit_short_rate
 from gmxb.estimation.wilkie import WILKIE_COLUMNS
 
 MAX_OBSERVATIONS = 100_000
 MAX_DRAWS = 2_000_000_000
 _CONVENTION = "AIC is the log-likelihood less k, and SBC the log-likelihood less k log(n) / 2: larger is better."
+_SHORT_RATE_UNITS = (
+    "Parameters are real-world and a year, at {} steps a year. The observations are the moves from each rate to the "
+    "next, and the log-likelihood is the exact one, whatever the estimator."
+)
 
 
 def run(args: Namespace) -> None:
     """Read the file, fit one model or rank them all, and print the answer."""
     reading = _selected(_read(args), args)
-    if args.model:
+    if args.model in SHORT_RATE_MODELS:
+        fit = _short_rate_fit(reading, args)
+        data = _fit_data(fit) | {"model": args.model, "estimator": args.estimator or "exact"}
+        text = [*_fit_text(fit), wrapped(_SHORT_RATE_UNITS.format(reading.periods_per_year))]
+    elif args.model:
         fit = _fit(reading, args.model)
         data, text = _fit_data(fit), _fit_text(fit)
     else:
@@ -44,7 +53,14 @@ def _read(args: Namespace) -> SeriesReading:
     is_var = (args.model or "").startswith("var")
     if bool(args.columns) != is_var:
         raise ValueError("--columns names the series of a var model, which needs it; other models take --column")
+    is_rate = args.model in SHORT_RATE_MODELS
+    if (args.estimator or args.threshold) and not is_rate:
+        raise ValueError("--estimator and --threshold are for --model vasicek or cir")
+    if args.kind and is_rate:
+        raise ValueError(f"--kind describes an index or its returns, but {args.model} reads interest rates")
     with data_file(args, args.file) as file:
+        if is_rate:
+            return read_rates(file)
         if args.model == "wilkie":
             return read_columns(
                 file, WILKIE_COLUMNS, optional=["short_rate"], rates=["dividend_yield", "long_yield", "short_rate"]
@@ -74,6 +90,17 @@ def _fit(reading: SeriesReading, model: str) -> Fit[Any]:
     if reading.periods_per_year != 1:
         raise ValueError(f"the Wilkie model needs one row a year, but this is {reading.description}")
     return fit_model(reading.values, model)
+
+
+def _short_rate_fit(reading: SeriesReading, args: Namespace) -> Fit[Any]:
+    estimator: Any = (args.estimator or "exact").replace("-", "_")
+    return fit_short_rate(
+        reading.values,
+        args.model,
+        periods_per_year=reading.periods_per_year,
+        estimator=estimator,
+        threshold=args.threshold,
+    )
 
 
 def _fit_data(fit: Fit[Any]) -> dict[str, Any]:

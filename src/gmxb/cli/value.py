@@ -1,4 +1,4 @@
-"""`gmxb value`: the flags of each guarantee. `valuations` does the work."""
+"""`gmxb value`: the flags of each guarantee. `valuations` and `annuity_valuations` do the work."""
 
 import argparse
 import importlib
@@ -24,6 +24,8 @@ def add_parser(commands: Any) -> None:
         ("gmib", "a guaranteed income in place of the account", _gmib),
         ("gmwb", "guaranteed withdrawals until the premium is returned", _gmwb),
         ("glwb", "guaranteed withdrawals for life", _glwb),
+        ("gao", "a guaranteed rate for turning the account into a life annuity", _gao),
+        ("eia", "an equity-indexed annuity, and the participation at which it breaks even", _eia),
     ):
         parser = add_command(products, name, summary, _UNITS)
         parser.add_argument("--json", action="store_true", help="print JSON, with rates as decimals")
@@ -32,7 +34,8 @@ def add_parser(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    importlib.import_module("gmxb.cli.valuations").answer(args).show(as_json=args.json)
+    module = "annuity_valuations" if args.product in ("gao", "eia") else "valuations"
+    importlib.import_module(f"gmxb.cli.{module}").answer(args).show(as_json=args.json)
     return 0
 
 
@@ -84,6 +87,43 @@ def _glwb(parser: argparse.ArgumentParser, contract: Any) -> None:
     _market_and_mortality(parser, age=65)
 
 
+def _gao(parser: argparse.ArgumentParser, contract: Any) -> None:
+    _premium(contract, 100.0)
+    contract.add_argument(
+        "--term", type=number(0, MAX_YEARS, positive=True), default=10, metavar="YEARS", help="to vesting"
+    )
+    meaning = "the guaranteed income a year, as a share of the account at vesting (default: 1/9)"
+    add_decimal(contract, "--payout-rate", None, meaning, least=0.001, most=0.5)
+    add_decimal(contract, "--fee", 0.0, "the force on the account that pays for the guarantee")
+    add_decimal(contract, "--lapse-rate", 0.0, "the chance of leaving in any year before vesting")
+    contract.add_argument("--in-advance", action="store_true", help="the yearly income starts at once, not in arrear")
+    market = _market_and_mortality(parser, age=55, rate_volatility=0.0125, mean_reversion=0.05)
+    meaning = "of interest rates; for vasicek and cir, --rate is today's short rate, and the four parameters of the"
+    meaning += " rate default to those of Zhou and Gao"
+    market.add_argument("--model", choices=("hull-white", "vasicek", "cir"), default="hull-white", help=meaning)
+    add_decimal(market, "--long-run-rate", None, "for vasicek and cir: the real-world mean of the rate", least=-0.2)
+    meaning = "for vasicek and cir: lambda, which raises yields when it is negative"
+    market.add_argument("--market-price-of-risk", type=number(-5, 5), metavar="X", help=meaning)
+
+
+def _eia(parser: argparse.ArgumentParser, contract: Any) -> None:
+    meaning = "point to point, compound or simple annual ratchet, or high water mark"
+    contract.add_argument("--design", type=str.lower, choices=("ptp", "car", "sar", "hwm"), default="ptp", help=meaning)
+    _premium(contract, 100.0)
+    contract.add_argument("--term", type=whole(1, MAX_YEARS), default=7, metavar="YEARS", help="to maturity")
+    add_decimal(contract, "--participation", 0.6, "the share of the index's growth at which to value it", most=10.0)
+    add_decimal(contract, "--guaranteed-share", 0.95, "the share of the premium that is guaranteed", most=2.0)
+    add_decimal(contract, "--rollup", 0.03, "the growth of the guarantee, compounded annually")
+    add_decimal(contract, "--floor", 0.0, "for car and sar: the least credit in a year", least=-0.99)
+    add_decimal(contract, "--cap", None, "for car and sar: the greatest credit in a year (default: none)")
+    meaning = "the force that the guaranteed share earns beyond its costs, which pays for the option"
+    add_decimal(contract, "--spread", 0.02, meaning, least=-0.2)
+    market = parser.add_argument_group("market")
+    add_decimal(market, "--volatility", 0.2, "of the index", most=2.0)
+    add_decimal(market, "--rate", 0.06, "a flat, continuously compounded interest rate", least=-0.2)
+    add_decimal(market, "--dividend-yield", 0.02, "continuous; the index leaves dividends out")
+
+
 def _premium(contract: Any, default: float) -> None:
     contract.add_argument("--premium", type=number(1e-6, 1e15), default=default, metavar="X", help="the single premium")
 
@@ -123,8 +163,13 @@ def _withdrawals(contract: Any, rate: float, behaviours: tuple[str, ...]) -> Non
 
 
 def _market_and_mortality(
-    parser: argparse.ArgumentParser, *, age: float | None = None, curve_volatility: float = 0.0
-) -> None:
+    parser: argparse.ArgumentParser,
+    *,
+    age: float | None = None,
+    curve_volatility: float = 0.0,
+    rate_volatility: float = 0.0,
+    mean_reversion: float = 0.35,
+) -> Any:
     market = parser.add_argument_group("market")
     add_decimal(market, "--volatility", 0.2, "of the fund", most=2.0)
     rates = market.add_mutually_exclusive_group()
@@ -132,15 +177,19 @@ def _market_and_mortality(
     rates.add_argument("--curve", type=Path, metavar="FILE", help="maturities and yields, for Hull-White rates")
     meaning = "how the curve is quoted: zero rates, or par yields with two coupons a year (default: by its header)"
     market.add_argument("--compounding", choices=("continuous", "annual", "par"), help=meaning)
-    usual = f"{curve_volatility:g} with --curve, else 0" if curve_volatility else "0"
+    usual = f"{curve_volatility:g} with --curve, else 0" if curve_volatility else f"{rate_volatility:g}"
     add_decimal(market, "--rate-volatility", None, f"of the short rate (default: {usual})", most=0.2)
-    market.add_argument(
-        "--mean-reversion", type=number(0, 20), default=0.35, metavar="X", help="of the short rate, a year"
-    )
+    meaning = f"of the short rate, a year (default: {mean_reversion:g})"
+    market.add_argument("--mean-reversion", type=number(0, 20), metavar="X", help=meaning)
     add_decimal(market, "--correlation", 0.0, "of the fund with the short rate", least=-1.0)
-    parser.set_defaults(curve_volatility=curve_volatility)
+    parser.set_defaults(
+        flat_volatility=rate_volatility,
+        curve_volatility=curve_volatility or rate_volatility,
+        usual_reversion=mean_reversion,
+    )
     _mortality(parser, age)
     add_file_options(parser, files=("curve", "mortality"))
+    return market
 
 
 def _mortality(parser: argparse.ArgumentParser, age: float | None) -> None:
