@@ -48,19 +48,22 @@ def draw_scenarios(
         by order 1 / batch size; "antithetic" pairs each path's shocks with their negatives; "sobol" uses scrambled
         Sobol points on the shocks' principal components, and needs a power of two of paths.
     shift : for importance sampling, the mean given to the shocks, for all steps or for each. A negative one makes
-        claims common. The weights have variance exp(sum of shift^2) - 1, so keep that sum near 1 or 2.
+        claims common. The weights have variance exp(sum of shift^2) - 1, so keep that sum near 1 or 2. With
+        several rows, each path takes one at random, which suits a loss that has several causes.
     """
     check_choice("design", design, get_args(Design))
     check_count("steps", steps)
     check_count("paths", paths)
     if paths % (2 * SOBOL_BATCHES):
         raise ValueError(f"paths must be a multiple of {2 * SOBOL_BATCHES}, to fill equal batches, got {paths}")
-    if (shifts := check_range("shift", shift)).shape not in ((), (steps,)):
-        raise ValueError(f"shift must be one number or one for each of {steps} steps, got shape {shifts.shape}")
-    shifts = np.broadcast_to(shifts, steps)
+    if (shifts := check_range("shift", shift)).ndim > 2 or shifts.shape[-1:] not in ((), (steps,)) or not shifts.size:
+        raise ValueError(f"shift must be one number, or rows of one for each of {steps} steps, got {shifts.shape}")
+    shifts = np.atleast_2d(shifts * np.ones(steps))
     shocks = _shocks(design, steps, paths, rng)
-    weights = np.exp(-shifts @ shocks - shifts @ shifts / 2)
-    shocks += shifts[:, None]
+    weights = np.ones(paths)
+    if shifts.any():
+        shocks += shifts.T[:, rng.integers(len(shifts), size=paths)]
+        weights /= np.exp(shifts @ shocks - (shifts**2).sum(axis=1, keepdims=True) / 2).mean(axis=0)
     source = _GivenShocks(rng.bit_generator)
     source.pending = [shocks]
     returns = model.log_returns(steps=steps, paths=paths, rng=source)

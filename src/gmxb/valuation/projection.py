@@ -8,6 +8,7 @@ values for one policy in force today. Losses are positive.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,7 +63,7 @@ class MonthlyFlows(_Flows):
     bond: Array
     in_force: Array
 
-    @property
+    @cached_property
     def net_outgo(self) -> Array:
         """Claims and hedging costs, less income."""
         return self._net()
