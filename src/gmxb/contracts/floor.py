@@ -25,7 +25,8 @@ class FloorContract:
     other_charges : a further force on the account, which does not pay for the guarantee.
     rollup : the annually compounded growth of the guaranteed level. A force g is a rollup of exp(g) - 1.
     rollups_per_year : how often that growth is credited; None for continuously.
-    credit_after_claims : whether a claim that falls on a crediting date misses that date's growth.
+    credit_after_claims : whether a claim that falls on a crediting date misses that date's growth, as
+        `guarantee` then does if today is one.
     lookback : whether the level also rises to the account at every instant, and rolls up from there.
     age : the holder's age today, needed with a life table.
     lapse_force : the force, a year, at which holders surrender and give up the guarantee, whatever the market does.
@@ -74,8 +75,9 @@ class FloorContract:
         """The growth in `time` years of a guaranteed level that was set `duration` years ago."""
         years = np.asarray(time, dtype=float)
         if (frequency := self.rollups_per_year) is not None:
-            credits = np.floor((duration + years) * frequency + (-1e-9 if self.credit_after_claims else 1e-9))
-            years = np.maximum(credits - math.floor(duration * frequency + 1e-9), 0) / frequency
+            nudge = -1e-9 if self.credit_after_claims else 1e-9
+            then, now = (np.maximum(np.floor(run * frequency + nudge), 0) for run in (duration + years, duration))
+            years = (then - now) / frequency
         return (1 + self.rollup) ** years
 
     def with_monthly_charges(self, *, management_charge: float, margin_offset: float = 0.0) -> Self:

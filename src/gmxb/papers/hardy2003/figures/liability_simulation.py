@@ -123,7 +123,7 @@ def figure_8_4(data: Frames) -> Figure:
     draw_paths(axes, paths.query("group == 'Sample'"), label="40 scenarios", alpha=0.4)
     draw_paths(axes, paths.query("group == 'Median'"), label="Median", color="black", linewidth=2, alpha=1)
     axes.set(ylabel=f"Stock held, {_FLOW}")
-    axes.legend()
+    axes.legend(loc="lower right")
     return figure
 
 
@@ -133,11 +133,11 @@ def ours_rebalancing(data: Frames) -> Figure:
     draw_lines(axes, frame, x="mean_transaction_costs", y="hedging_error_std", by="kind", marker="o")
     for _, rule in frame.iterrows():
         above = rule["kind"] == "Time-based"
-        label = rule["rule"].removeprefix("On a move of ").removeprefix("Every ")
+        label = rule["rule"].removeprefix("On a move of ")
         point = (rule["mean_transaction_costs"], rule["hedging_error_std"])
         offset, side = ((5, 5), "left") if above else ((-5, -10), "right")
         axes.annotate(label, point, xytext=offset, textcoords="offset points", ha=side, fontsize=8)
     axes.margins(0.1)
     axes.set(xlabel="Mean transaction costs, % of the premium", ylabel="Standard deviation of the hedging error, %")
-    footnote(figure, "Not in the book. Both are present values; moves are seen only at month-ends.")
+    footnote(figure, "Both are present values; moves are seen only at month-ends.")
     return figure

@@ -8,13 +8,13 @@ from gmxb.papers.inputs import Inputs, size
 class LiabilitySamples(Inputs):
     """Numbers of scenarios."""
 
-    paths: int = size(50_000, quick=4_000)
+    paths: int = size(50_000, quick=3_000)
     # The extremes of chapter 6 are those of 10,000 scenarios, so this needs several times as many.
     example_paths: int = size(200_000, quick=30_000)
-    capital_paths: int = size(25_000, quick=2_000)
-    hedged_capital_paths: int = size(10_000, quick=1_000)
+    capital_paths: int = size(25_000, quick=1_000)
+    hedged_capital_paths: int = size(10_000, quick=600)
     emerging_paths: int = size(6_000, quick=1_000)
-    reference_paths: int = size(1_000_000, quick=30_000)
+    reference_paths: int = size(1_000_000, quick=20_000)
     # The table of variance saved: the paths in a batch, a power of two, and how many sets of 32 batches.
     batch_paths: int = size(1_024, quick=64)
     batch_sets: int = size(3, quick=1)

@@ -83,7 +83,7 @@ def _record(recorder: Recorder, exhibit: str, table: CapitalTable, values: Array
     assert table.std_errors is not None
     for (row, column), value in np.ndenumerate(values):
         keys = f"term={len(values) - row}", f"fund_to_guarantee={table.ratios[column]:.1f}"
-        recorder.record(exhibit, *keys, Estimate(float(value), table.std_errors[row, column]).scaled(100))
+        recorder.record(exhibit, *keys, Estimate(float(value), float(table.std_errors[row, column])).scaled(100))
 
 
 def _frame(name: str, table: CapitalTable, sample_ratio: float) -> pd.DataFrame:
@@ -98,10 +98,9 @@ def _standard_errors(run: Run, basis: Basis, sizes: LiabilitySamples) -> None:
     """The CTE's error at the book's size, by formula. The book's own figure is the spread of 50 repeats."""
     period, level = basis.inputs.rollover_term, basis.inputs.capital_level
     cells = [(term, 1.0) for term in (20, 15, 12, 10, 5, 2)] + [(15, 0.8), (15, 2.0)]
-    cells = [(term, ratio) for term, ratio in cells if term <= 2 * period]
     policies = []
     for term, ratio in cells:
-        contract = basis.renewable(2 if term > period else 1)
+        contract = basis.renewable(math.ceil(term / period))
         policies.append(contract.in_force(contract.term - term, fund=100, guarantee=100 / ratio))
     projections = project_many(policies, basis.rsln, **basis.valuation, paths=sizes.paths, rng=run.rng("errors"))
     precision = 1 / math.sqrt(2 * max(sizes.source_capital_repeats - 1, 1))

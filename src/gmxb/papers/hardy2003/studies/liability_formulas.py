@@ -6,12 +6,11 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import exprel, ndtri
 
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
 from gmxb.markets.autoregressive import Lognormal
-from gmxb.markets.black import black_price
 from gmxb.markets.hybrid import HybridMarket
 from gmxb.markets.returns import ReturnModel
 from gmxb.papers.hardy2003.inputs.liability_models import LiabilityModels
@@ -93,16 +92,21 @@ def _prices(run: Run, basis: Basis, *, corrected: bool) -> None:
     def price(contract: GMAB | GMDB) -> float:
         return floor_value(contract, market, mortality=basis.mortality, steps_per_year=12).guarantee
 
+    def with_extra_deaths(contract: GMAB | GMDB) -> float:
+        """Tables 8.2, 8.4 and 8.5 expose a whole month's policies to death before any of them lapses."""
+        survival = price(replace(contract, death_benefit=False)) if isinstance(contract, GMAB) else 0.0
+        exposure = 1.0 if corrected else exprel(-contract.lapse_force / 12)
+        return survival + (price(contract) - survival) / exposure
+
     for guarantee in _GUARANTEES:
         row = f"guarantee={guarantee}"
         for term in _TERMS:
             record(1, row, f"term={term}", price(basis.charged(GMAB(term=term, guarantee=guarantee))))
-            level = basis.charged(GMDB(term=term, guarantee=guarantee))
-            record(2, row, f"term={term}", price(level) if corrected else _deaths_before_lapses(basis, level))
+            record(2, row, f"term={term}", with_extra_deaths(basis.charged(GMDB(term=term, guarantee=guarantee))))
         for first in (2, 5, 10):
             dates = (first, first + 10, first + 20)
-            record(4, row, "dates={}_{}_{}".format(*dates), price(basis.gmab(*dates, guarantee=guarantee)))
-            record(5, row, f"term={first}", price(basis.gmab(first, guarantee=guarantee)))
+            record(4, row, "dates={}_{}_{}".format(*dates), with_extra_deaths(basis.gmab(*dates, guarantee=guarantee)))
+            record(5, row, f"term={first}", with_extra_deaths(basis.gmab(first, guarantee=guarantee)))
     for term in _TERMS:
         column = f"term={term}"
         record(1, "p_in_force", column, float(basis.decrements.in_force(term)))
@@ -117,19 +121,6 @@ def _prices(run: Run, basis: Basis, *, corrected: bool) -> None:
         record(6, "option_value", column, price(rising))
         record(6, "annuity", column, float(annuity))
         record(6, "margin_offset_bp", column, 1e4 * margin_offset(rising, market, mortality=basis.mortality))
-
-
-def _deaths_before_lapses(basis: Basis, contract: GMDB) -> float:
-    """Table 8.2 alone exposes a whole month's policies to death before any of them lapses."""
-    dates = np.arange(round(12 * contract.term) + 1) / 12
-    deaths = -np.diff(basis.mortality.survival(basis.inputs.age, dates)) * np.exp(-contract.lapse_force * dates[:-1])
-    puts = black_price(
-        "put",
-        forward=contract.premium * np.exp(-(contract.fee + contract.other_charges) * dates[1:]),
-        strike=contract.initial_guarantee * np.exp(-basis.pricing_rate * dates[1:]),
-        deviation=basis.inputs.volatility * np.sqrt(dates[1:]),
-    )
-    return float(deaths @ puts)
 
 
 def _ten_year_loss(basis: Basis, model: ReturnModel) -> MaturityLoss:
