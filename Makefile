@@ -5,7 +5,7 @@ UV := .uv/bin/uv
 BIN := .venv/bin
 SYNC := $(UV) sync --frozen --inexact --python $(PYTHON)
 
-.PHONY: all quick test lint setup
+.PHONY: all quick test lint report bench docs setup
 
 all: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -21,6 +21,16 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+report: setup
+	$(BIN)/gmxb report . --out build/report.html
+
+bench: setup
+	$(SYNC) --group bench
+	$(BIN)/python benchmarks/run.py
+
+docs: setup
+	$(BIN)/python docs/generate.py
 
 setup: .venv/.synced
 

@@ -121,7 +121,7 @@ thesis.findings(
 )
 
 # %% [markdown]
-# ## Try it
+# ## Something to try
 #
 # Real contracts pay for life. Give the contract `annuity=Annuity.life(LifeTable.from_pymort(833), age=65)` (both are in
 # `gmxb.lives`) and find the fair fee again. Then add `step_up_years=(5,)`: how much does one reset cost?

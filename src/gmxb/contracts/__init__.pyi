@@ -1,7 +1,10 @@
+from .eia import EIA as EIA
 from .funds import BalancedFund as BalancedFund
 from .funds import RandomBehaviour as RandomBehaviour
+from .gao import GAO as GAO
 from .glwb import GLWB as GLWB
 from .gmab import GMAB as GMAB
+from .gmab import Reset as Reset
 from .gmdb import GMDB as GMDB
 from .gmib import GMIB as GMIB
 from .gmib import GMIBState as GMIBState

@@ -33,6 +33,10 @@ from .selection import compare_fits as compare_fits
 from .selection import fit_model as fit_model
 from .selection import likelihood_ratio_test as likelihood_ratio_test
 from .selection import rank_models as rank_models
+from .short_rates import fit_market_price_of_risk as fit_market_price_of_risk
+from .short_rates import fit_short_rate as fit_short_rate
+from .short_rates import short_rate_estimator_study as short_rate_estimator_study
+from .short_rates import time_change_dates as time_change_dates
 from .stable import fit_stable as fit_stable
 from .vector_autoregression import fit_var as fit_var
 from .wilkie import WILKIE_COLUMNS as WILKIE_COLUMNS

@@ -1,3 +1,15 @@
+from .dynamic import DeltaHedge as DeltaHedge
+from .eia import EIAHedgeCosts as EIAHedgeCosts
+from .eia import eia_hedge_costs as eia_hedge_costs
+from .gao import GAOHedge as GAOHedge
+from .gao import GAOHedgeOutcome as GAOHedgeOutcome
+from .gao import gao_hedge as gao_hedge
+from .gao import simulate_gao_hedge as simulate_gao_hedge
+from .gao_capital import GAOLosses as GAOLosses
+from .gao_capital import YieldScenarios as YieldScenarios
+from .gao_capital import gao_actuarial_losses as gao_actuarial_losses
+from .gao_capital import gao_hedged_losses as gao_hedged_losses
+from .gao_capital import lognormal_gao_hedge as lognormal_gao_hedge
 from .gmib_liability import GMIBLiability as GMIBLiability
 from .gmib_surface import GMIBSurface as GMIBSurface
 from .instruments import Call as Call
@@ -5,8 +17,8 @@ from .instruments import Instrument as Instrument
 from .instruments import InstrumentPricer as InstrumentPricer
 from .instruments import LookbackCall as LookbackCall
 from .instruments import LookbackPut as LookbackPut
+from .instruments import MaturityScenarios as MaturityScenarios
 from .instruments import Put as Put
-from .instruments import Scenarios as Scenarios
 from .instruments import Stock as Stock
 from .instruments import ZeroCouponBond as ZeroCouponBond
 from .liabilities import EuropeanLiability as EuropeanLiability

@@ -136,7 +136,7 @@ def _cohort(name: str, values: Any, birth_year: int | None, *, by_birth_year: bo
     if years.min() < 1800:
         raise ValueError(f"{name} has select rates only, and no ultimate rates by age")
     if birth_year is None:
-        raise ValueError(f"{name} is generational: give birth_year")
+        raise ValueError(f"{name} is generational: give birth_year (--birth-year)")
     # Tables of survivors are laid out by year of birth, tables of rates by calendar year.
     births = years if by_birth_year else years - ages
     if birth_year not in births:

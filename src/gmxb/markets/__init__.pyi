@@ -17,12 +17,15 @@ from .lattice_market import LatticeMarket as LatticeMarket
 from .lattice_market import LatticeScenarios as LatticeScenarios
 from .linear_path_space import LinearPathSpace as LinearPathSpace
 from .predictive import Predictive as Predictive
+from .price_index import PriceIndex as PriceIndex
 from .regime_switching import RSAR as RSAR
 from .regime_switching import RSLN as RSLN
 from .regime_switching import MarkovChain as MarkovChain
 from .returns import ReturnModel as ReturnModel
 from .sampling import SOBOL_BATCHES as SOBOL_BATCHES
 from .sampling import sobol_normals as sobol_normals
+from .scenario_designs import Scenarios as Scenarios
+from .scenario_designs import draw_scenarios as draw_scenarios
 from .short_rates import CIR as CIR
 from .short_rates import ShortRateModel as ShortRateModel
 from .short_rates import Vasicek as Vasicek

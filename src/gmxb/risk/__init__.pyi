@@ -1,3 +1,9 @@
+from .capital import CapitalTable as CapitalTable
+from .capital import capital_table as capital_table
+from .emerging_cost import EmergingCost as EmergingCost
+from .emerging_cost import emerging_cost as emerging_cost
+from .maturity_loss import MaturityLoss as MaturityLoss
+from .maturity_loss import maturity_loss as maturity_loss
 from .measures import cte as cte
 from .measures import quantile as quantile
 from .measures import quantile_interval as quantile_interval
@@ -6,3 +12,6 @@ from .measures import standard_deviation as standard_deviation
 from .stresses import QIS4 as QIS4
 from .stresses import Stress as Stress
 from .stresses import withdrawal_nav_changes as withdrawal_nav_changes
+from .variance_reduction import RiskMeasures as RiskMeasures
+from .variance_reduction import controlled_cte as controlled_cte
+from .variance_reduction import scenario_measures as scenario_measures
