@@ -18,8 +18,8 @@
 # %%
 import numpy as np
 
-from gmxb.data.frozen import sp500_total_returns
-from gmxb.estimation.selection import fit_model
+from gmxb.data import sp500_total_returns
+from gmxb.estimation import fit_model
 from gmxb.replication.display import Exhibits
 
 book = Exhibits("hardy2003")

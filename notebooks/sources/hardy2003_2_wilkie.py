@@ -27,8 +27,8 @@
 # %%
 import numpy as np
 
-from gmxb.data.frozen import us_wilkie_series
-from gmxb.estimation.wilkie import fit_wilkie
+from gmxb.data import us_wilkie_series
+from gmxb.estimation import fit_wilkie
 from gmxb.replication.display import Exhibits
 
 fit = fit_wilkie(us_wilkie_series()[:"1989"], start_at_end=True)

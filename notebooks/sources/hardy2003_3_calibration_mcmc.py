@@ -15,10 +15,9 @@
 # %%
 import numpy as np
 
-from gmxb.data.frozen import sp500_total_returns
-from gmxb.estimation.calibration import calibrate_left_tail, calibration_report
-from gmxb.estimation.regime_posterior import rsln_posterior
-from gmxb.markets.autoregressive import Lognormal
+from gmxb.data import sp500_total_returns
+from gmxb.estimation import calibrate_left_tail, calibration_report, rsln_posterior
+from gmxb.markets import Lognormal
 from gmxb.replication.display import Exhibits
 
 fitted = Lognormal(mu=0.0081, sigma=0.0451)

@@ -23,15 +23,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from gmxb.contracts.gmab import GMAB, Reset
-from gmxb.hedging.dynamic import DeltaHedge
-from gmxb.lives.mortality import LifeTable
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.markets.regime_switching import RSLN
+from gmxb.contracts import GMAB, Reset
+from gmxb.hedging import DeltaHedge
+from gmxb.lives import LifeTable
+from gmxb.markets import RSLN, HybridMarket
 from gmxb.replication.display import Exhibits
-from gmxb.valuation.floors import floor_value, margin_offset
-from gmxb.valuation.monte_carlo import mean_estimate
-from gmxb.valuation.projection import project
+from gmxb.valuation import floor_value, margin_offset, mean_estimate, project
 
 contract = GMAB(term=22, rollovers=(2, 12), guarantee=80, death_benefit=True, age=50, lapse_force=0.08)
 contract = contract.with_monthly_charges(management_charge=0.03, margin_offset=0.005)

@@ -16,16 +16,13 @@
 # %%
 import numpy as np
 
-from gmxb.contracts.gmab import GMAB
-from gmxb.hedging.dynamic import DeltaHedge
-from gmxb.lives.mortality import LifeTable
-from gmxb.markets.regime_switching import RSLN
+from gmxb.contracts import GMAB
+from gmxb.hedging import DeltaHedge
+from gmxb.lives import LifeTable
+from gmxb.markets import RSLN
 from gmxb.replication.display import Exhibits
-from gmxb.risk.capital import capital_table
-from gmxb.risk.emerging_cost import emerging_cost
-from gmxb.risk.maturity_loss import maturity_loss
-from gmxb.risk.measures import cte
-from gmxb.valuation.projection import project
+from gmxb.risk import capital_table, cte, emerging_cost, maturity_loss
+from gmxb.valuation import project
 
 model = RSLN.from_parameters({"mu1": 0.012, "sigma1": 0.035, "p12": 0.037, "mu2": -0.016, "sigma2": 0.078, "p21": 0.21})
 loss = maturity_loss(GMAB(term=10).with_monthly_charges(management_charge=0.03), model, rate=0.06)

@@ -24,14 +24,12 @@
 # %%
 import numpy as np
 
-from gmxb.contracts.gmab import GMAB
-from gmxb.lives.mortality import LifeTable
-from gmxb.markets.regime_switching import RSLN
+from gmxb.contracts import GMAB
+from gmxb.lives import LifeTable
+from gmxb.markets import RSLN
 from gmxb.replication.display import Exhibits
-from gmxb.risk.maturity_loss import maturity_loss
-from gmxb.risk.measures import cte
-from gmxb.risk.variance_reduction import controlled_cte
-from gmxb.valuation.projection import project
+from gmxb.risk import controlled_cte, cte, maturity_loss
+from gmxb.valuation import project
 
 book = Exhibits("hardy2003")
 book.legend()

@@ -34,7 +34,7 @@
 # %%
 import numpy as np
 
-from gmxb.hedging.gao_capital import YieldScenarios, gao_actuarial_losses, gao_hedged_losses
+from gmxb.hedging import YieldScenarios, gao_actuarial_losses, gao_hedged_losses
 from gmxb.papers.hardy2003.inputs.gao import AnnuityOption
 from gmxb.replication.display import Exhibits
 from gmxb.risk import cte

@@ -24,10 +24,10 @@
 # simulates the others; we value the indexed amount in closed form and add the guarantee as a put, by convolution.
 
 # %%
-from gmxb.contracts.eia import EIA
-from gmxb.markets.price_index import PriceIndex
+from gmxb.contracts import EIA
+from gmxb.markets import PriceIndex
 from gmxb.replication.display import Exhibits
-from gmxb.valuation.eia import eia_participation
+from gmxb.valuation import eia_participation
 
 market = PriceIndex(rate=0.06, dividend_yield=0.02, volatility=0.2)
 for design in ("ptp", "car", "sar", "hwm"):

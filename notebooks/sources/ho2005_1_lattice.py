@@ -23,12 +23,9 @@ import numpy as np
 
 from gmxb.contracts import GMIB
 from gmxb.lives import Annuity
-from gmxb.markets import YieldCurve
-from gmxb.markets.ho_lee import FactorVolatility, HoLeeLattice
-from gmxb.markets.lattice_market import LatticeMarket
-from gmxb.markets.linear_path_space import LinearPathSpace
+from gmxb.markets import FactorVolatility, HoLeeLattice, LatticeMarket, LinearPathSpace, YieldCurve
 from gmxb.replication.display import Exhibits
-from gmxb.valuation.lattice_gmib import LatticeGMIB
+from gmxb.valuation import LatticeGMIB
 
 curve = YieldCurve(
     maturities=(0, 1, 2, 3, 4, 5, 7, 10, 30),

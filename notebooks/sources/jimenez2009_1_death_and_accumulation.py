@@ -23,12 +23,11 @@
 # %%
 from dataclasses import replace
 
-from gmxb.contracts.gmab import GMAB
-from gmxb.contracts.gmdb import GMDB
-from gmxb.lives.mortality import LifeTable
-from gmxb.markets.hybrid import HybridMarket
+from gmxb.contracts import GMAB, GMDB
+from gmxb.lives import LifeTable
+from gmxb.markets import HybridMarket
 from gmxb.replication.display import Exhibits
-from gmxb.valuation.floors import floor_fair_fee, floor_value
+from gmxb.valuation import floor_fair_fee, floor_value
 
 market = HybridMarket.black_scholes(rate=0.05, volatility=0.2)
 men = LifeTable.from_pymort(1578, birth_year=1949)  # the French generational table TGH05

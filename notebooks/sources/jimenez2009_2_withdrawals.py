@@ -21,13 +21,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from gmxb.contracts.gmwb import GMWB
-from gmxb.markets.hybrid import HybridMarket
+from gmxb.contracts import GMWB
+from gmxb.markets import HybridMarket
 from gmxb.replication.display import Exhibits
-from gmxb.valuation.withdrawal_bounds import asian_fair_fee
-from gmxb.valuation.withdrawal_policies import optimal_withdrawals
-from gmxb.valuation.withdrawal_simulation import simulate_withdrawal_value
-from gmxb.valuation.withdrawals import withdrawal_fair_fee
+from gmxb.valuation import asian_fair_fee, optimal_withdrawals, simulate_withdrawal_value, withdrawal_fair_fee
 
 market = HybridMarket.black_scholes(rate=0.05, volatility=0.2)
 static = GMWB(withdrawal_rate=0.1)

@@ -20,12 +20,12 @@
 # %%
 from dataclasses import replace
 
-from gmxb.contracts.gmwb import GMWB
-from gmxb.lives.mortality import LifeTable
-from gmxb.markets.hybrid import HybridMarket
+from gmxb.contracts import GMWB
+from gmxb.lives import LifeTable
+from gmxb.markets import HybridMarket
 from gmxb.replication.display import Exhibits
-from gmxb.risk.stresses import withdrawal_nav_changes
-from gmxb.valuation.withdrawals import withdrawal_fair_fee
+from gmxb.risk import withdrawal_nav_changes
+from gmxb.valuation import withdrawal_fair_fee
 
 market = HybridMarket.black_scholes(rate=0.04, volatility=0.15)
 women = LifeTable.from_pymort(1577, birth_year=1949)  # the French generational table TGF05

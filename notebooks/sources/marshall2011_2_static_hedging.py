@@ -28,8 +28,16 @@ from dataclasses import replace
 import numpy as np
 
 from gmxb.contracts import GMIB
-from gmxb.hedging.instruments import InstrumentPricer, LookbackCall, MaturityScenarios, Put, Stock, ZeroCouponBond
-from gmxb.hedging.static import StaticHedger, gmib_legs
+from gmxb.hedging import (
+    InstrumentPricer,
+    LookbackCall,
+    MaturityScenarios,
+    Put,
+    StaticHedger,
+    Stock,
+    ZeroCouponBond,
+    gmib_legs,
+)
 from gmxb.markets import HullWhite, HybridMarket, YieldCurve
 from gmxb.replication.display import Exhibits
 

@@ -29,9 +29,7 @@ import numpy as np
 import pandas as pd
 
 from gmxb.contracts import GMIB
-from gmxb.hedging.gmib_liability import GMIBLiability
-from gmxb.hedging.semi_static import SemiStaticHedger
-from gmxb.hedging.strategies import RollingOptions, SemiStaticStrategy, TermOptions
+from gmxb.hedging import GMIBLiability, RollingOptions, SemiStaticHedger, SemiStaticStrategy, TermOptions
 from gmxb.markets import HullWhite, HybridMarket, YieldCurve
 from gmxb.replication.display import Exhibits
 

@@ -26,8 +26,8 @@
 # %%
 import numpy as np
 
-from gmxb.data.frozen import treasury_curves
-from gmxb.estimation.short_rates import fit_short_rate
+from gmxb.data import treasury_curves
+from gmxb.estimation import fit_short_rate
 from gmxb.replication.display import Exhibits
 
 rates = 4 * np.log1p(treasury_curves()[0.25]["1982":"2006"] / 4)

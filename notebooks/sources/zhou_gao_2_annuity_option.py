@@ -21,11 +21,11 @@
 #   $V(0) = \frac{p\,S(0)}{9\,P(r_0, T)} \sum_n p_n\,C\big(T + n,\ P(r^*, n)\big)$.
 
 # %%
-from gmxb.contracts.gao import GAO
+from gmxb.contracts import GAO
 from gmxb.lives import Annuity, LifeTable
-from gmxb.markets.short_rates import Vasicek
+from gmxb.markets import Vasicek
 from gmxb.replication.display import Exhibits
-from gmxb.valuation.gao import GAOCost, critical_rate, gao_value
+from gmxb.valuation import GAOCost, critical_rate, gao_value
 
 annuity = Annuity.life(LifeTable.from_pymort(1595), age=65, in_advance=False, last_age=110)
 option = GAO(annuity=annuity, term=10, payout_rate=1 / 9, survival=0.953)

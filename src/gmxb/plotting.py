@@ -66,6 +66,11 @@ def draw_lines(axes: Axes, data: pd.DataFrame, *, x: str, y: str, by: str, label
     axes.legend()
 
 
+def legend_beside(axes: Axes, **options: Any) -> None:
+    """A legend to the right of a panel that has no room for one."""
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), **options)
+
+
 def percent_axis(axis: Axis) -> None:
     """Label an axis of decimals in percent."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 8):g}%"))

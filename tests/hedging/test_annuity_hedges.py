@@ -9,8 +9,9 @@ from gmxb.hedging.eia import eia_hedge_costs
 from gmxb.hedging.gao import gao_hedge, simulate_gao_hedge
 from gmxb.hedging.gao_capital import YieldScenarios, gao_actuarial_losses, gao_hedged_losses
 from gmxb.lives.annuities import Annuity
+from gmxb.markets.cir import CIR
 from gmxb.markets.price_index import PriceIndex
-from gmxb.markets.short_rates import CIR, Vasicek
+from gmxb.markets.vasicek import Vasicek
 from gmxb.valuation.eia import eia_option_value
 from gmxb.valuation.gao import gao_value
 from gmxb.valuation.monte_carlo import mean_estimate

@@ -6,8 +6,9 @@ import pytest
 
 from gmxb.markets.autoregressive import AR1, GARCH, Lognormal
 from gmxb.markets.empirical import Empirical
+from gmxb.markets.markov_chain import MarkovChain
 from gmxb.markets.predictive import Predictive
-from gmxb.markets.regime_switching import RSAR, RSLN, MarkovChain
+from gmxb.markets.regime_switching import RSAR, RSLN
 from gmxb.markets.stable import Stable
 from gmxb.markets.stochastic_volatility import StochasticVolatility
 from gmxb.markets.vector_autoregression import VAR

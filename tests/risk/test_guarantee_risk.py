@@ -10,9 +10,9 @@ from gmxb.markets.empirical import Empirical
 from gmxb.markets.regime_switching import RSLN
 from gmxb.markets.scenario_designs import draw_scenarios
 from gmxb.risk.capital import CapitalTable, capital_table
-from gmxb.risk.emerging_cost import EmergingCost, emerging_cost
-from gmxb.risk.maturity_loss import maturity_loss
+from gmxb.risk.closed_forms import maturity_loss
 from gmxb.risk.measures import cte, quantile
+from gmxb.risk.profit_testing import EmergingCost, emerging_cost
 from gmxb.risk.variance_reduction import controlled_cte, scenario_measures
 from gmxb.valuation.fair_fee import NoBreakEvenError
 from gmxb.valuation.projection import project

@@ -6,7 +6,8 @@ import pytest
 from gmxb.contracts.gmib import GMIB
 from gmxb.lives.annuities import Annuity
 from gmxb.lives.stochastic_hazard import BrownianGompertz
-from gmxb.markets.short_rates import CIR, Vasicek
+from gmxb.markets.cir import CIR
+from gmxb.markets.vasicek import Vasicek
 from gmxb.valuation.endowment_options import endowment_call, income_option
 from gmxb.valuation.monte_carlo import mean_estimate
 

@@ -33,7 +33,7 @@ def test_a_lifelong_rising_floor_has_the_closed_form_of_exponential_mortality():
     found = floor_value(GMDB(term=150, fee=fee, rollup=np.expm1(growth)), FLAT, mortality=ConstantForce(force=force))
     expected = 100 * force * (integral(0.05 + force - growth, xi - 0.2) - integral(fee + force, xi))
     assert found.guarantee == pytest.approx(expected, rel=1e-7)
-    assert found.fee_income == pytest.approx(100 * fee / (fee + force), rel=1e-7)
+    assert found.fees == pytest.approx(100 * fee / (fee + force), rel=1e-7)
 
 
 @pytest.mark.parametrize(("fee", "guarantee"), [(0.01, 100), (0.05, 100), (0.01, 130)])
@@ -60,7 +60,7 @@ def test_rollovers_and_death_cover_agree_with_a_yearly_projection(rng):
         if year in contract.rollovers:
             account = level = np.maximum(account, level)
     found = floor_value(contract, market, mortality=TABLE, steps_per_year=1)
-    assert within_error(claims, found.guarantee) and within_error(income, found.fee_income)
+    assert within_error(claims, found.guarantee) and within_error(income, found.fees)
 
 
 @pytest.mark.parametrize("terms", [{}, {"rollup": 0.03, "rollups_per_year": 1}, {"lookback": True}])

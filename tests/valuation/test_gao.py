@@ -6,8 +6,9 @@ import pytest
 from gmxb.contracts.gao import GAO
 from gmxb.lives.annuities import Annuity
 from gmxb.lives.mortality import ConstantForce
+from gmxb.markets.cir import CIR
 from gmxb.markets.hybrid import HybridMarket
-from gmxb.markets.short_rates import CIR, Vasicek
+from gmxb.markets.vasicek import Vasicek
 from gmxb.risk.measures import cte, quantile
 from gmxb.valuation.gao import GAOCost, annuity_price, critical_rate, gao_fair_fee, gao_hull_white_value, gao_value
 from gmxb.valuation.monte_carlo import mean_estimate

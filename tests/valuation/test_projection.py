@@ -50,7 +50,7 @@ def test_means_under_q_are_the_prices_hedged_or_not(contract, rng):
     plain, hedged = project_many([contract] * 2, UNDER_Q, **BASIS, hedge=[None, HEDGE], paths=20_000, rng=rng)
     exact = closed_form(contract)
     assert_mean(plain.claims, exact.guarantee)
-    assert_mean(plain.income, exact.fee_income)
+    assert_mean(plain.income, exact.fees)
     assert hedged.initial_hedge == pytest.approx(exact.guarantee, rel=1e-5)
     assert_mean(hedged.hedging_error, 0)
     assert hedged.hedging_error.std() < 0.3 * plain.claims.std()
@@ -139,14 +139,14 @@ def test_the_margin_offset_balances_the_guarantee():
         return ROLLING.with_monthly_charges(management_charge=0.12, margin_offset=offset)
 
     value = closed_form(charged(margin_offset(charged(0), MARKET, mortality=TABLE)))
-    assert value.fee_income == pytest.approx(value.guarantee)
+    assert value.fees == pytest.approx(value.guarantee)
     free = GMAB(term=1)
     assert margin_offset(free, MARKET) == pytest.approx(floor_value(free, MARKET).guarantee / 100)
 
 
 def test_lapses_in_continuous_time_are_the_limit_of_short_steps():
     limit, fine = (floor_value(CONTRACTS[2], MARKET, mortality=TABLE, steps_per_year=n) for n in (None, 1000))
-    assert (limit.guarantee, limit.fee_income) == pytest.approx((fine.guarantee, fine.fee_income), rel=3e-4)
+    assert (limit.guarantee, limit.fees) == pytest.approx((fine.guarantee, fine.fees), rel=3e-4)
 
 
 def test_competing_exits_under_constant_forces():
@@ -192,3 +192,9 @@ RESETTING = replace(ROLLING, reset=Reset(threshold=1.1, term=2))
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_replicating_cost_is_the_risk_neutral_mean():
+    tree = BinomialTree(spot=100, up=1.2, down=0.9, rate=0.05, steps=1)
+    price = tree.replicate("put", strike=100).value[0][0]
+    assert price == pytest.approx((1 - tree.up_probability) * 10 * np.exp(-0.05))

@@ -9,7 +9,7 @@ from gmxb.lives.mortality import LifeTable
 from gmxb.markets.curves import YieldCurve
 from gmxb.markets.hull_white import HullWhite
 from gmxb.markets.hybrid import HybridMarket
-from gmxb.markets.short_rates import Vasicek
+from gmxb.markets.vasicek import Vasicek
 from gmxb.valuation._withdrawal_kernels import withdraw_optimally
 from gmxb.valuation.fair_fee import NoBreakEvenError
 from gmxb.valuation.withdrawal_bounds import asian_fair_fee, asian_value

@@ -13,7 +13,7 @@ from gmxb.contracts.eia import EIA
 from gmxb.contracts.gao import GAO
 from gmxb.lives.annuities import Annuity
 from gmxb.markets.price_index import PriceIndex
-from gmxb.markets.short_rates import Vasicek
+from gmxb.markets.vasicek import Vasicek
 from gmxb.valuation.eia import eia_option_value, eia_participation, eia_value
 from gmxb.valuation.gao import GAOCost, gao_fair_fee, gao_hull_white_value, gao_value
 

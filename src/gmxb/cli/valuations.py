@@ -48,7 +48,7 @@ def _floor(args: Namespace, answer: Answer) -> None:
     value = valuation.floor_value(contract, market, mortality=mortality)
     answer.add("value", "Value to the holder", value)
     answer.add("guarantee_value", "Guarantee", value.guarantee)
-    answer.add("fee_value", "Fees", value.fee_income)
+    answer.add("fee_value", "Fees", value.fees)
     add_break_even(
         answer, "fair_fee", "Fair fee", lambda: valuation.floor_fair_fee(contract, market, mortality=mortality)
     )

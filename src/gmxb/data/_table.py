@@ -109,7 +109,7 @@ def find_table(file: DataFile, cells: Cells, is_key: Callable[[str], bool], key_
     while keyed[0] and is_key(rows[keyed[0] - 1].cell(key)):
         keyed.insert(0, keyed[0] - 1)
     above = rows[: keyed[0]]
-    if len(above) > 1 and _is_data_under_header(*above[-2:], key, key_words):
+    if len(above) > 1 and _is_data_under_header(above[-2], above[-1], key, key_words):
         raise file.error(f"{above[-1].cell(key)[:40]!r} is not {what}", at=above[-1].place)
     header = _header(above, rows[keyed[0] : keyed[0] + 50], key)
     body, skipped = [], []

@@ -17,7 +17,7 @@ from gmxb._jit import kernel
 from gmxb._progress import progress
 from gmxb._types import Array
 from gmxb.contracts.gao import GAO
-from gmxb.markets.short_rates import Vasicek
+from gmxb.markets.vasicek import Vasicek
 from gmxb.valuation.gao import annuity_price, critical_rate
 
 __all__ = ["GAOHedge", "GAOHedgeOutcome", "gao_hedge", "simulate_gao_hedge"]

@@ -6,8 +6,6 @@ from scipy.special import ndtri
 from gmxb._checks import check_count
 from gmxb._types import Array
 
-__all__ = ["SOBOL_BATCHES", "sobol_normals"]
-
 SOBOL_BATCHES = 32
 _SOBOL_BITS = 30
 

@@ -11,13 +11,13 @@ from gmxb._types import Array
 from gmxb.markets.returns import ReturnModel
 from gmxb.markets.sampling import SOBOL_BATCHES, sobol_normals
 
-__all__ = ["Scenarios", "draw_scenarios"]
+__all__ = ["ReturnScenarios", "draw_scenarios"]
 
 Design = Literal["plain", "moment_matching", "antithetic", "sobol"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Scenarios:
+class ReturnScenarios:
     """`log_returns` of shape (paths, steps), in `batches` independent, equal, consecutive blocks.
 
     Paths within a block depend on one another, so errors come from the spread between blocks. `weights` are the
@@ -37,7 +37,7 @@ def draw_scenarios(
     rng: np.random.Generator,
     design: Design = "plain",
     shift: ArrayLike = 0.0,
-) -> Scenarios:
+) -> ReturnScenarios:
     """A model's log returns, with its normal shocks laid out by `design` in each of 32 batches.
 
     Any model with one normal shock a step will do: lognormal, AR(1), GARCH, RSLN. Regimes stay pseudo-random.
@@ -69,7 +69,7 @@ def draw_scenarios(
     returns = model.log_returns(steps=steps, paths=paths, rng=source)
     if source.pending:
         raise ValueError(f"{type(model).__name__} is not driven by one normal shock a step, so it takes no design")
-    return Scenarios(log_returns=returns, weights=weights, batches=SOBOL_BATCHES)
+    return ReturnScenarios(log_returns=returns, weights=weights, batches=SOBOL_BATCHES)
 
 
 class _GivenShocks(np.random.Generator):

@@ -1,4 +1,4 @@
-"""The Vasicek and Cox-Ingersoll-Ross short-rate models.
+"""What the Vasicek and Cox-Ingersoll-Ross short-rate models share.
 
 Both are time-homogeneous, so times are counted from the day on which the continuously compounded rate is `short_rate`.
 """
@@ -9,16 +9,13 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chndtr
 
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array, OptionKind
 from gmxb.markets import ornstein_uhlenbeck as ou
-from gmxb.markets.black import black_price, option_sign
-from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hull_white import HullWhite, RatePaths, check_times
+from gmxb.markets.hull_white import RatePaths, check_times
 
-__all__ = ["CIR", "ShortRateModel", "Vasicek"]
+__all__ = ["ShortRateModel"]
 
 Measure = Literal["P", "Q"]
 
@@ -121,162 +118,3 @@ class ShortRateModel(ABC):
 
     def _checked(self, short_rate: ArrayLike) -> Array:
         return check_range("short_rate", short_rate)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Vasicek(ShortRateModel):
-    """dr = kappa (mu - r) dt + sigma dW. Under Q the drift is lower by lambda sigma; kappa and sigma may be zero."""
-
-    def bond_coefficients(self, maturity: ArrayLike) -> tuple[Array, Array]:
-        """(A, B) such that the bond price is exp(A - B r)."""
-        level, speed = self.drift("Q")
-        term = check_range("maturity", maturity, at_least=0)
-        convexity = self.volatility**2 * ou.integral_variance(speed, term) / 2
-        return convexity - level * ou.loading_integral(speed, term), ou.loading(speed, term)
-
-    def bond_option(
-        self, kind: OptionKind, *, strike: ArrayLike, expiry: ArrayLike, maturity: ArrayLike, short_rate: ArrayLike
-    ) -> Array:
-        """Jamshidian's formula for a European option on the zero-coupon bond of unit face due at `maturity`."""
-        tenor = check_range("maturity - expiry", np.subtract(maturity, expiry), at_least=0)
-        return black_price(
-            kind,
-            forward=self.bond_price(maturity, short_rate=short_rate),
-            strike=np.asarray(strike) * self.bond_price(expiry, short_rate=short_rate),
-            deviation=np.sqrt(self.variance(expiry, short_rate=0.0)) * ou.loading(self.mean_reversion, tenor),
-        )
-
-    def variance(self, time: ArrayLike, *, short_rate: ArrayLike, measure: Measure = "P") -> Array:
-        """Var r(time), which depends on neither the rate nor the measure."""
-        variance = ou.state_variance(self.drift(measure)[1], check_range("time", time, at_least=0))
-        return self.volatility**2 * variance + np.zeros(np.shape(short_rate))
-
-    def transition(self, time: ArrayLike, *, short_rate: ArrayLike, measure: Measure = "P") -> Any:
-        """The normal law of r(time), as a frozen scipy.stats distribution."""
-        from scipy.stats import norm  # slow to import
-
-        variance = check_range("the variance of the rate", self.variance(time, short_rate=short_rate), above=0)
-        return norm(self.mean(time, short_rate=short_rate, measure=measure), np.sqrt(variance))
-
-    def step(
-        self, length: float, *, short_rate: ArrayLike, rng: np.random.Generator, measure: Measure = "P"
-    ) -> tuple[Array, Array]:
-        """An exact joint draw of the rate after `length` years and of its integral."""
-        check_range("length", length, above=0)
-        level, speed = self.drift(measure)
-        weights = self.volatility * ou.innovation_loadings(speed, length)
-        first, second = rng.standard_normal((2, *np.shape(short_rate)))
-        integral = np.asarray(short_rate) * ou.loading(speed, length) + level * ou.loading_integral(speed, length)
-        rate = self.mean(length, short_rate=short_rate, measure=measure) + weights[0, 0] * first
-        return rate, integral + weights[1, 0] * first + weights[1, 1] * second
-
-    def hull_white(self, *, short_rate: float) -> HullWhite:
-        """The same model under Q, in the form that `HybridMarket` takes: its curve is quoted monthly to 130 years."""
-        maturities = np.arange(130 * 12 + 1) / 12
-        # The convexity of a rate that hardly reverts sends very long yields below what a curve admits.
-        yields = np.maximum(self.zero_rate(maturities, short_rate=short_rate), -0.99)
-        curve = YieldCurve(maturities=tuple(maturities), yields=tuple(yields))
-        return HullWhite(curve=curve, mean_reversion=self.mean_reversion, volatility=self.volatility)
-
-    def _fill(self, rates: Array, lengths: Array, rng: np.random.Generator, measure: Measure) -> None:
-        shifts = self.mean(lengths, short_rate=0.0, measure=measure)
-        ou.fill_paths(rates, self.mean_reversion, self.volatility, lengths, rng, shifts)
-
-    def _drift(self, price_of_risk: float) -> tuple[float, float]:
-        return self.mean_reversion * self.long_run_rate - price_of_risk * self.volatility, self.mean_reversion
-
-
-@dataclass(frozen=True, kw_only=True)
-class CIR(ShortRateModel):
-    """dr = kappa (mu - r) dt + sigma sqrt(r) dW. Under Q the speed is kappa + lambda, with kappa mu unchanged.
-
-    Nothing needs the Feller condition, and the speed under Q may be zero or negative.
-    """
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_range("long_run_rate", self.long_run_rate, at_least=0)
-        check_range("rate volatility", self.volatility, above=0)
-
-    @property
-    def satisfies_feller(self) -> bool:
-        """Whether 2 kappa mu >= sigma^2, so that the rate never touches zero."""
-        return 2 * self.mean_reversion * self.long_run_rate >= self.volatility**2
-
-    def bond_coefficients(self, maturity: ArrayLike) -> tuple[Array, Array]:
-        """(A, B) such that the bond price is exp(A - B r), in a form that neither overflows nor cancels."""
-        level, _ = self.drift("Q")
-        root, total = self._roots()
-        term = check_range("maturity", maturity, at_least=0)
-        loading = ou.loading(root, term)
-        shortfall = self.volatility**2 / total * loading
-        return -2 * level * (term / total + np.log1p(-shortfall) / self.volatility**2), loading / (1 - shortfall)
-
-    def bond_option(
-        self, kind: OptionKind, *, strike: ArrayLike, expiry: ArrayLike, maturity: ArrayLike, short_rate: ArrayLike
-    ) -> Array:
-        """The noncentral chi-square formula for a European option on the bond of unit face due at `maturity`."""
-        sign, strike = option_sign(kind), check_range("strike", strike)
-        tenor = check_range("maturity - expiry", np.subtract(maturity, expiry), at_least=0)
-        bond = self.bond_price(maturity, short_rate=short_rate)
-        cash = strike * self.bond_price(expiry, short_rate=short_rate)
-        uncertain = (tenor > 0) & (np.asarray(expiry) > 0) & (strike > 0)
-        # Where the payoff is already known, harmless values keep the formula finite.
-        expiry, tenor, strike = (np.where(uncertain, value, 1.0) for value in (expiry, tenor, strike))
-        level, loading = self.bond_coefficients(tenor)
-        critical = np.maximum((level - np.log(strike)) / loading, 0)
-        root, total = self._roots()
-        spread, decay = 2 / (self.volatility**2 * ou.loading(root, expiry)), np.exp(-root * expiry)
-
-        def exercise_probability(tilt: ArrayLike) -> Array:
-            precision = spread * decay + total / self.volatility**2 + np.asarray(tilt)
-            centrality = 2 * spread**2 * decay * np.asarray(short_rate) / precision
-            below = chndtr(2 * critical * precision, self._freedom(), centrality)
-            return below if kind == "call" else 1 - below
-
-        price = bond * exercise_probability(loading) - cash * exercise_probability(0.0)
-        price = check_range("the bond option's price", np.where(uncertain, price, bond - cash))
-        return np.maximum(sign * price, 0)
-
-    def variance(self, time: ArrayLike, *, short_rate: ArrayLike, measure: Measure = "P") -> Array:
-        """Var r(time)."""
-        level, speed = self.drift(measure)
-        time = check_range("time", time, at_least=0)
-        loading = ou.loading(speed, time)
-        return self.volatility**2 * loading * (self._checked(short_rate) * np.exp(-speed * time) + level * loading / 2)
-
-    def transition(self, time: ArrayLike, *, short_rate: ArrayLike, measure: Measure = "P") -> Any:
-        """The scaled noncentral chi-square law of r(time), as a frozen scipy.stats distribution."""
-        from scipy.stats import ncx2  # slow to import
-
-        scale, centrality = self._chi_square(time, short_rate, measure)
-        return ncx2(self._freedom(), centrality, scale=scale)
-
-    def step(
-        self, length: float, *, short_rate: ArrayLike, rng: np.random.Generator, measure: Measure = "P"
-    ) -> tuple[Array, Array]:
-        """An exact draw of the rate after `length` years. The integral is a trapezium, biased by O(length^2)."""
-        scale, centrality = self._chi_square(length, short_rate, measure)
-        rate = scale * rng.noncentral_chisquare(self._freedom(), centrality)
-        return rate, (np.asarray(short_rate) + rate) * length / 2
-
-    def _chi_square(self, time: ArrayLike, short_rate: ArrayLike, measure: Measure) -> tuple[Array, Array]:
-        speed, time = self.drift(measure)[1], check_range("time", time, above=0)
-        scale = self.volatility**2 * ou.loading(speed, time) / 4
-        return scale, self._checked(short_rate) * np.exp(-speed * time) / scale
-
-    def _freedom(self) -> float:
-        # scipy and numpy refuse zero degrees of freedom, where the law is continuous in them.
-        return max(4 * self.mean_reversion * self.long_run_rate / self.volatility**2, 1e-12)
-
-    def _roots(self) -> tuple[float, float]:
-        """gamma = sqrt(b^2 + 2 sigma^2) and gamma + b, for the speed b under Q."""
-        speed = self.drift("Q")[1]
-        root = float(np.sqrt(speed**2 + 2 * self.volatility**2))
-        return root, root + speed if speed >= 0 else 2 * self.volatility**2 / (root - speed)
-
-    def _drift(self, price_of_risk: float) -> tuple[float, float]:
-        return self.mean_reversion * self.long_run_rate, self.mean_reversion + price_of_risk
-
-    def _checked(self, short_rate: ArrayLike) -> Array:
-        return check_range("short_rate", short_rate, at_least=0)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.estimate import Estimate
-from gmxb.markets.scenario_designs import Scenarios
+from gmxb.markets.scenario_designs import ReturnScenarios
 from gmxb.risk.measures import cte, quantile, tail_size
 from gmxb.valuation.monte_carlo import control_coefficients, mean_estimate
 
@@ -44,7 +44,7 @@ def cte_control_beta(losses: ArrayLike, level: float, *, control: ArrayLike) -> 
     return float(control_coefficients(own, [other])[0]) if other.any() else 0.0
 
 
-def scenario_measures(losses: ArrayLike, level: float, *, scenarios: Scenarios) -> RiskMeasures:
+def scenario_measures(losses: ArrayLike, level: float, *, scenarios: ReturnScenarios) -> RiskMeasures:
     """The measures of losses on `scenarios`, with their weights. Errors come from the spread between the batches."""
     by_batch = batch_measures(losses, level, scenarios=scenarios)
     errors = by_batch.std(axis=0, ddof=1) / math.sqrt(scenarios.batches)
@@ -52,7 +52,7 @@ def scenario_measures(losses: ArrayLike, level: float, *, scenarios: Scenarios) 
     return RiskMeasures(*(Estimate(value, float(error)) for value, error in zip(values, errors, strict=True)))
 
 
-def batch_measures(losses: ArrayLike, level: float, *, scenarios: Scenarios) -> Array:
+def batch_measures(losses: ArrayLike, level: float, *, scenarios: ReturnScenarios) -> Array:
     """The mean, quantile and CTE of each batch, of shape (batches, 3)."""
     check_range("level", level, at_least=0, below=1)
     if (values := check_range("losses", losses)).shape != scenarios.weights.shape:

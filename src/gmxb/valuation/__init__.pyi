@@ -20,6 +20,7 @@ from .floors import margin_offset as margin_offset
 from .gao import GAOCost as GAOCost
 from .gao import annuity_price as annuity_price
 from .gao import critical_rate as critical_rate
+from .gao import gao_fair_fee as gao_fair_fee
 from .gao import gao_hull_white_value as gao_hull_white_value
 from .gao import gao_value as gao_value
 from .gmib import GMIBDecomposition as GMIBDecomposition

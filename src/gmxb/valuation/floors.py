@@ -32,13 +32,13 @@ _FEE_TOLERANCE = 1e-12
 
 @dataclass(frozen=True)
 class FloorValue(Approximation):
-    """The `value` of all that the holder receives, and of the insurer's two legs: its `guarantee` and `fee_income`.
+    """The `value` of all that the holder receives, and of the insurer's two legs: its `guarantee` and `fees`.
 
-    With no other charges, value = premium + guarantee - fee_income.
+    With no other charges, value = premium + guarantee - fees.
     """
 
     guarantee: float
-    fee_income: float
+    fees: float
 
 
 @dataclass(frozen=True, kw_only=True)

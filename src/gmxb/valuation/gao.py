@@ -21,7 +21,8 @@ from gmxb.lives.annuities import Annuity
 from gmxb.markets import ornstein_uhlenbeck as ou
 from gmxb.markets.black import black_price
 from gmxb.markets.hybrid import HybridMarket
-from gmxb.markets.short_rates import Measure, ShortRateModel, Vasicek
+from gmxb.markets.short_rates import Measure, ShortRateModel
+from gmxb.markets.vasicek import Vasicek
 from gmxb.valuation.fair_fee import break_even
 
 __all__ = ["GAOCost", "annuity_price", "critical_rate", "gao_fair_fee", "gao_hull_white_value", "gao_value"]

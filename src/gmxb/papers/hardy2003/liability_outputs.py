@@ -9,6 +9,7 @@ import pandas as pd
 
 from gmxb._types import Array
 from gmxb.estimate import Estimate
+from gmxb.papers.hardy2003.samples import binned_density
 from gmxb.papers.recipe import Run
 from gmxb.risk.measures import cte, quantile
 
@@ -43,10 +44,9 @@ def measure(losses: Array, column: str) -> Estimate:
 
 def density_frame(losses: Array, *, bins: int = 100, **labels: str) -> pd.DataFrame:
     """The distribution function at the middle of even bins, and the density by its differences (chapter 6)."""
-    counts, edges = np.histogram(losses, bins, range=tuple(np.quantile(losses, [0.0005, 0.9995])))
-    middles = (edges[1:] + edges[:-1]) / 2
+    middles, density = binned_density(losses, bins)
     below = np.searchsorted(np.sort(losses), middles) / losses.size
-    return pd.DataFrame({**labels, "npv": middles, "density": counts / (losses.size * np.diff(edges)), "below": below})
+    return pd.DataFrame({**labels, "npv": middles, "density": density, "below": below})
 
 
 def level_frame(losses: Array, **labels: str) -> pd.DataFrame:

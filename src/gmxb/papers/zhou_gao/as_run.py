@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from gmxb.contracts.gao import GAO
-from gmxb.markets.short_rates import Vasicek
+from gmxb.markets.vasicek import Vasicek
 from gmxb.papers.zhou_gao.inputs.contract import Contract
 from gmxb.valuation.gao import annuity_price, critical_rate
 

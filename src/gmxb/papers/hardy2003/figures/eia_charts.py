@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from gmxb.plotting import GREY, Frames, footnote, panels, percent_axis
+from gmxb.plotting import GREY, Frames, footnote, legend_beside, panels, percent_axis
 
 NEEDS = ("eia_hedging", "eia_break_even")
 _DESIGNS = {
@@ -37,6 +37,6 @@ def ours_eia_option_values(data: Frames) -> Figure:
         xlabel="Participation rate", ylabel="Option value (in the premium's unit)", ylim=(0, 2.5 * abs(budget) + 1)
     )
     percent_axis(axes.xaxis)
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    legend_beside(axes)
     footnote(figure, "A design breaks even where its line meets the budget.")
     return figure

@@ -13,7 +13,8 @@ from gmxb.estimation.matching import match_moments, match_quantiles, ordered_acc
 from gmxb.estimation.selection import fit_model
 from gmxb.markets.autoregressive import AR1, GARCH, Lognormal
 from gmxb.markets.empirical import Empirical
-from gmxb.markets.regime_switching import RSLN, MarkovChain
+from gmxb.markets.markov_chain import MarkovChain
+from gmxb.markets.regime_switching import RSLN
 from gmxb.markets.returns import ReturnModel
 from gmxb.papers.hardy2003.equity_series import samples
 from gmxb.papers.hardy2003.factor_densities import exact_density, factor_grid

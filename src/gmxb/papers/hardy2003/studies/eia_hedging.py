@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from gmxb._types import Array
 from gmxb.estimate import Estimate
 from gmxb.hedging.eia import EIAHedgeCosts, eia_hedge_costs
 from gmxb.markets.regime_switching import RSLN
 from gmxb.papers.hardy2003.inputs.eia import IndexedAnnuity
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
+from gmxb.papers.hardy2003.samples import binned_density, expected_greatest
 from gmxb.papers.recipe import Run, Study
 from gmxb.risk.measures import cte
 from gmxb.valuation.eia import eia_option_value
@@ -41,18 +41,11 @@ def compute(run: Run) -> None:
 
     row, example = f"participation={inputs.participation:g}", costs[inputs.participation]
     record("text_13_8", row, "mean_hedging_error", mean_estimate(example.errors))
-    record("text_13_8", row, "max_additional_cost", _greatest(example.additional, inputs.source_hedge_paths))
+    record("text_13_8", row, "max_additional_cost", expected_greatest(example.additional, inputs.source_hedge_paths))
     bought = eia_option_value(inputs.eia("ptp"), inputs.market(inputs.volatilities[1]))
     run.record("text_13_8", f"{row}/sigma={inputs.volatilities[1]:.2f}", "option_value", bought.value)
-    density, edges = np.histogram(example.additional, bins=100, density=True)
-    run.save("eia_hedge_density", pd.DataFrame({"cost": (edges[1:] + edges[:-1]) / 2, "density": density}))
-
-
-def _greatest(sample: Array, draws: int) -> Estimate:
-    """The mean of the greatest of `draws` values taken from `sample`, with the error of so many such batches."""
-    ordered, chances = np.sort(sample), np.diff(np.linspace(0, 1, sample.size + 1) ** draws)
-    mean = float(chances @ ordered)
-    return Estimate(mean, math.sqrt(chances @ (ordered - mean) ** 2 * draws / sample.size))
+    costs_at, density = binned_density(example.additional, 100, trim=0)
+    run.save("eia_hedge_density", pd.DataFrame({"cost": costs_at, "density": density}))
 
 
 def _costs(run: Run, inputs: IndexedAnnuity) -> dict[float, EIAHedgeCosts]:

@@ -13,7 +13,7 @@ from gmxb.papers.hardy2003.liability_basis import Basis
 from gmxb.papers.hardy2003.liability_outputs import density_frame, path_frame
 from gmxb.papers.recipe import Run, Study
 from gmxb.risk.capital import CapitalTable
-from gmxb.risk.emerging_cost import EmergingCost, emerging_cost
+from gmxb.risk.profit_testing import EmergingCost, emerging_cost
 from gmxb.valuation.fair_fee import NoBreakEvenError, sampled_break_even
 from gmxb.valuation.monte_carlo import mean_estimate
 from gmxb.valuation.projection import project_many

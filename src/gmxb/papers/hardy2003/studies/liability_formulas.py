@@ -16,7 +16,7 @@ from gmxb.markets.returns import ReturnModel
 from gmxb.papers.hardy2003.inputs.liability_models import LiabilityModels
 from gmxb.papers.hardy2003.liability_basis import Basis
 from gmxb.papers.recipe import Run, Study
-from gmxb.risk.maturity_loss import MaturityLoss, maturity_loss
+from gmxb.risk.closed_forms import MaturityLoss, maturity_loss
 from gmxb.risk.measures import cte, quantile_interval
 from gmxb.valuation.binomial import BinomialTree
 from gmxb.valuation.floors import floor_value, margin_offset

@@ -8,13 +8,13 @@ from scipy.special import ndtri
 
 from gmxb._types import Array
 from gmxb.estimate import Estimate
-from gmxb.markets.scenario_designs import Design, Scenarios, draw_scenarios
+from gmxb.markets.scenario_designs import Design, ReturnScenarios, draw_scenarios
 from gmxb.papers.hardy2003.inputs.liability_models import LiabilityModels
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
 from gmxb.papers.hardy2003.liability_basis import Basis
 from gmxb.papers.hardy2003.liability_outputs import Recorder
 from gmxb.papers.recipe import Run, Study
-from gmxb.risk.maturity_loss import MaturityLoss, maturity_loss
+from gmxb.risk.closed_forms import MaturityLoss, maturity_loss
 from gmxb.risk.measures import cte, quantile, quantile_interval
 from gmxb.risk.variance_reduction import batch_measures, controlled_cte, cte_control_beta
 from gmxb.valuation.monte_carlo import mean_estimate
@@ -66,7 +66,7 @@ def _text(run: Run, basis: Basis, losses: Array, control: Array, exact: Maturity
 
 def _draw(
     basis: Basis, batch: int, rng: np.random.Generator, design: Design, shift: Array | float = 0.0
-) -> tuple[Scenarios, Array, Array]:
+) -> tuple[ReturnScenarios, Array, Array]:
     """Batches of scenarios, with the net liability and the first rollover's benefit on each."""
     contracts = [basis.renewable(), basis.renewable(1)]
     steps = round(12 * contracts[0].term)

@@ -1,6 +1,5 @@
 """Chapters 6 and 8: the simulated liability of a GMAB, with resets and with a hedge."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -9,12 +8,12 @@ import pandas as pd
 
 from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
-from gmxb.estimate import Estimate
 from gmxb.hedging.dynamic import DeltaHedge
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
 from gmxb.papers.hardy2003.liability_basis import Basis
 from gmxb.papers.hardy2003.liability_outputs import Recorder, density_frame, path_frame
 from gmxb.papers.hardy2003.reset_tables import Rows, described_reset, record_resets
+from gmxb.papers.hardy2003.samples import expected_greatest
 from gmxb.papers.recipe import Run, Study
 from gmxb.risk.measures import cte
 from gmxb.valuation.monte_carlo import mean_estimate
@@ -64,20 +63,13 @@ def _net_liability(run: Run, basis: Basis, sizes: LiabilitySamples) -> None:
     projections = project_many(contracts, basis.rsln, **basis.valuation, paths=recorder.paths, rng=run.rng("npv"))
     for row, projection in zip(("gmab_22_years", "two_years_no_renewal"), projections, strict=True):
         losses = projection.npv
-        recorder.record(exhibit, row, "npv_min", _greatest(-losses, recorder.source_paths).scaled(-1))
-        recorder.record(exhibit, row, "npv_max", _greatest(losses, recorder.source_paths))
+        recorder.record(exhibit, row, "npv_min", expected_greatest(-losses, recorder.source_paths).scaled(-1))
+        recorder.record(exhibit, row, "npv_max", expected_greatest(losses, recorder.source_paths))
         recorder.record(exhibit, row, "npv_mean", mean_estimate(losses))
         recorder.record(exhibit, row, "prob_npv_positive_pct", mean_estimate(100 * (losses > 0)))
     losses = projections[0].npv
     densities = [density_frame(losses[: recorder.source_paths], sample="book"), density_frame(losses, sample="all")]
     run.save("gmab_npv_densities", pd.concat(densities))
-
-
-def _greatest(losses: Array, count: int) -> Estimate:
-    """The expected greatest of `count` losses: the j-th smallest of N is the greatest with a known probability."""
-    ordered, weights = np.sort(losses), np.diff(np.linspace(0, 1, losses.size + 1) ** count)
-    mean = float(weights @ ordered)
-    return Estimate(mean, math.sqrt(weights @ (ordered - mean) ** 2 * count / losses.size))
 
 
 def _flows(basis: Basis, contract: GMAB, returns: Array, hedge: DeltaHedge | None = None) -> MonthlyFlows:

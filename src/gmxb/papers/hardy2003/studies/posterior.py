@@ -18,6 +18,7 @@ from gmxb.papers.hardy2003.factor_densities import exact_density, factor_grid, s
 from gmxb.papers.hardy2003.inputs.data import Data
 from gmxb.papers.hardy2003.inputs.mcmc import MCMC
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
+from gmxb.papers.hardy2003.samples import binned_density
 from gmxb.papers.recipe import Run, Study
 
 STUDY = Study(
@@ -115,9 +116,7 @@ def _likelihood_at_mean(posterior: Posterior, returns: pd.Series) -> Estimate:
 def _marginals(posterior: Posterior, label: str) -> pd.DataFrame:
     frames = []
     for name, values in posterior.draws.items():
-        counts, edges = np.histogram(values, 40, range=tuple(values.quantile([0.0005, 0.9995])))
-        density = counts / (len(values) * np.diff(edges))
-        middles = (edges[1:] + edges[:-1]) / 2
+        middles, density = binned_density(values.to_numpy(), 40)
         frames.append(pd.DataFrame({"series": label, "parameter": name, "value": middles, "density": density}))
     return pd.concat(frames)
 

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from gmxb.plotting import GREY, Frames, draw_lines, footnote, panels, reference_line
+from gmxb.plotting import GREY, Frames, draw_lines, footnote, legend_beside, panels, reference_line
 
 NEEDS = ("values", "static_hedge", "components")
 
@@ -14,7 +14,7 @@ def figure_1(data: Frames) -> Figure:
     figure.colorbar(shades, label="GMIB value ($)")
     left.set(xlabel=r"$\rho_1$, with the steepening factor", ylabel=r"$\rho_2$, with the parallel factor")
     draw_lines(right, data["account_profiles"], x="account", y="value", by="correlations")
-    right.legend(title=r"$\rho_1, \rho_2$", loc="center left", bbox_to_anchor=(1, 0.5))
+    legend_beside(right, title=r"$\rho_1, \rho_2$")
     right.set(xlabel="Account value ($)", ylabel="GMIB value ($)")
     footnote(figure, "The paper does not print its grids or its seven pairs; these are the first seven of Table 2.")
     return figure

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from gmxb.plotting import COLOURS, Frames, draw_lines, footnote, panels, percent_axis
+from gmxb.plotting import COLOURS, Frames, draw_lines, footnote, legend_beside, panels, percent_axis
 
 NEEDS = ("floors", "withdrawals", "surrender", "extensions")
 
@@ -135,7 +135,7 @@ def _floor_fees(title: str, data: Frames, guarantee: str) -> Figure:
     fees = data["floor_fees"][data["floor_fees"].guarantee == guarantee]
     names = [f"Roll-up {float(name[7:]):.0%}" if "=" in name else "Lookback" for name in fees.design]
     draw_lines(axes, fees.assign(design=names), x="age", y="fee_bp", by="design", marker="o", markersize=3)
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=True)
+    legend_beside(axes, reverse=True)
     axes.set(xlabel="Age at issue (years)", ylabel=_FEE, ylim=(0, None), xticks=fees.age.unique())
     footnote(figure, f"Volatility {fees.volatility.iloc[0]:.0%}; mortality from the generational table.")
     return figure

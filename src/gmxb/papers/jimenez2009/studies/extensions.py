@@ -11,8 +11,9 @@ from gmxb.contracts.gmib import GMIB
 from gmxb.contracts.gmwb import GMWB
 from gmxb.lives.annuities import Annuity
 from gmxb.lives.stochastic_hazard import BrownianGompertz
+from gmxb.markets.cir import CIR
 from gmxb.markets.hybrid import HybridMarket
-from gmxb.markets.short_rates import CIR, Vasicek
+from gmxb.markets.vasicek import Vasicek
 from gmxb.papers.jimenez2009.fees import fee_bp
 from gmxb.papers.jimenez2009.inputs.extensions import Extensions
 from gmxb.papers.jimenez2009.inputs.illustrations import Illustrations

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gmxb.plotting import COLOURS, Frames, draw_lines, footnote, panels, percent_axis, reference_line
+from gmxb.plotting import COLOURS, Frames, draw_lines, footnote, legend_beside, panels, percent_axis, reference_line
 
 NEEDS = ("fee_curves", "sensitivities", "estimators")
 _LEGS = {"lookback": "Lookback", "rollup": "Roll-up", "account": "Account"}
@@ -124,4 +124,7 @@ def _parts(title: str, parts: pd.DataFrame, lines: dict[str, str]) -> Figure:
 def _finish(axes: Axes, label: str, *, beside: bool = False) -> None:
     axes.set(xlabel="Fee rate c (a year)", ylabel=label)
     percent_axis(axes.xaxis)
-    axes.legend(**({"loc": "upper left", "bbox_to_anchor": (1, 1)} if beside else {}))
+    if beside:
+        legend_beside(axes)
+    else:
+        axes.legend()

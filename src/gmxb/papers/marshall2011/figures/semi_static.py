@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gmxb.plotting import COLOURS, Frames, footnote, panels, reference_line
+from gmxb.plotting import COLOURS, Frames, footnote, legend_beside, panels, reference_line
 
 NEEDS = ("semi_static", "semi_static_setup")
 _STRATEGIES = {
@@ -65,7 +65,7 @@ def figure_4_7(data: Frames) -> Figure:
             panel.plot(run.path, run.loss, marker, fillstyle="none", label=f"Run {number}")
         reference_line(panel, 0)
         panel.set(title=f"{size} sub-scenarios", xlabel="Path", ylabel=_LOSS)
-    axes[0].legend(loc="upper left", bbox_to_anchor=(1, 1))
+    legend_beside(axes[0])
     return figure
 
 

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from gmxb.plotting import Frames, draw_lines, footnote, panels, percent_axis, reference_line
+from gmxb.plotting import Frames, draw_lines, footnote, legend_beside, panels, percent_axis, reference_line
 
 NEEDS = ("maturity_values", "sensitivities", "fee_curves")
 
@@ -43,7 +43,7 @@ def figure_2_7(data: Frames) -> Figure:
     figure, (axes,) = panels("Figure 2.7. Yield curves for the sensitivity test")
     draw_lines(axes, data["yield_curves"], x="maturity", y="annual_yield", by="curve")
     axes.set(xlabel="Maturity (years)", ylabel="Zero yield, compounded annually")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    legend_beside(axes)
     percent_axis(axes.yaxis)
     footnote(figure, "The benchmark is recovered from printed prices; the convex and inverse curves are stand-ins.")
     return figure

@@ -4,7 +4,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gmxb.plotting import COLOURS, GREY, Frames, draw_lines, footnote, panels, percent_axis, reference_line
+from gmxb.plotting import (
+    COLOURS,
+    GREY,
+    Frames,
+    draw_lines,
+    footnote,
+    legend_beside,
+    panels,
+    percent_axis,
+    reference_line,
+)
 
 NEEDS = ("static_hedges", "backtest")
 _LEGS = (("Lookback", "d"), ("Roll-up", "x"), ("Account", "+"))
@@ -88,7 +98,7 @@ def figure_3_15(data: Frames) -> Figure:
     shown = years[sorted({round(share * (len(years) - 1)) for share in (0, 0.2, 0.45, 0.7, 0.85, 1)})]
     draw_lines(axes, curves[curves.year.isin(shown)], x="maturity", y="annual_yield", by="year")
     axes.set(xlabel="Maturity (years)", ylabel="Zero yield, compounded annually")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    legend_beside(axes)
     percent_axis(axes.yaxis)
     if curves.stand_in.all():
         footnote(figure, "Stand-in: bootstrapped Treasury par yields. The thesis does not name its curves.")
@@ -117,7 +127,7 @@ def _portfolio(title: str, data: Frames, name: str) -> Figure:
 
 def _density(axes: Axes, data: Frames, name: str) -> None:
     bins = data["static_densities"][data["static_densities"].portfolio == name]
-    axes.fill_between(bins.loss, bins.density, step="post", color=COLOURS[0], alpha=0.6, linewidth=0)
+    axes.fill_between(bins.loss, bins.density, step="post", color=COLOURS[0], alpha=0.6, linewidth=0.8)
     for column, label, dashes in (("mean", "Mean", "--"), ("var_99", "99% quantile", ":")):
         axes.axvline(bins[column].iloc[0], color="black", linewidth=1, linestyle=dashes, label=label)
     axes.set(xlabel=_LOSS, ylabel="Density (per $)", ylim=(0, None))

@@ -2,7 +2,9 @@
 
 from pydantic import Field
 
-from gmxb.markets.short_rates import CIR, ShortRateModel, Vasicek
+from gmxb.markets.cir import CIR
+from gmxb.markets.short_rates import ShortRateModel
+from gmxb.markets.vasicek import Vasicek
 from gmxb.papers.inputs import Inputs
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gmxb.markets.short_rates import Vasicek
+from gmxb.markets.vasicek import Vasicek
 from gmxb.papers.recipe import Run, Study
 from gmxb.papers.zhou_gao import as_run
 from gmxb.papers.zhou_gao.inputs.contract import Contract
