@@ -15,6 +15,7 @@ extra_targets = {key: [path for path in notebooks.values() if f"/{key}" in path]
 rule all:
     input:
         plan.ledger_files,
+        plan.files(),
         list(notebooks.values()),
 
 

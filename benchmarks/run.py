@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from gmxb._files import write_whole
-from gmxb.replication.job import SINGLE_THREADED
+from gmxb.replication.process import SINGLE_THREADED
 
 HERE = Path(__file__).parent
 PAGE = """# Benchmarks

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from gmxb.replication.job import SINGLE_THREADED
+from gmxb.replication.process import SINGLE_THREADED
 
 os.environ.update(SINGLE_THREADED)
 

@@ -75,7 +75,7 @@ paper = Exhibits("ho2005")
 paper.legend()
 
 # %%
-paper.table("table_2").join(paper.table("table_2", corrected=True), lsuffix=" (500 paths)", rsuffix=" (exact)")
+paper.table("table_2").assign(exact_on_the_lattice=paper.table("table_2", corrected=True).gmib_value)
 
 # %% [markdown]
 # The paper estimates a negative correlation for 2000 to 2005. We find a positive one, which reverses its conclusion.

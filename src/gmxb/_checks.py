@@ -1,5 +1,7 @@
 """Argument checks whose errors name the value and the cause."""
 
+import math
+import operator
 from collections.abc import Collection
 from numbers import Integral
 
@@ -23,14 +25,19 @@ def check_range(
         values = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be numeric, got {value!r}") from None
-    _require(name, values, np.isfinite(values), "finite")
-    for bound, holds, words in (
-        (above, np.greater, "above"),
-        (at_least, np.greater_equal, "at least"),
-        (below, np.less, "below"),
-        (at_most, np.less_equal, "at most"),
+    if values.size == 0:
+        return values
+    # Hot loops call this, so only the extremes are tested until one fails. A NaN makes both of them NaN.
+    least, most = (float(values),) * 2 if values.ndim == 0 else (values.min(), values.max())
+    if not (math.isfinite(least) and math.isfinite(most)):
+        _require(name, values, np.isfinite(values), "finite")
+    for bound, extreme, holds, words in (
+        (above, least, operator.gt, "above"),
+        (at_least, least, operator.ge, "at least"),
+        (below, most, operator.lt, "below"),
+        (at_most, most, operator.le, "at most"),
     ):
-        if bound is not None:
+        if bound is not None and not holds(extreme, bound):
             _require(name, values, holds(values, bound), f"{words} {bound:g}")
     return values
 

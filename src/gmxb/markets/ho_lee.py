@@ -102,20 +102,28 @@ class HoLeeLattice:
             )
         return step
 
-    def state_prices(self, time: float, *, power: ArrayLike = 1.0) -> np.ndarray:
-        """E[D^power; node] at each node (i, j) of `time`, where D is the discount along the path.
+    def state_prices(self, time: float) -> Array:
+        """Today's price of 1 paid at each node (i, j) of `time`."""
+        first, second = self.discount_moments(time, powers=np.ones(1))
+        return np.outer(first, second)
 
-        The default gives today's price of 1 paid at the node. An array of powers, complex if need be, adds axes in
-        front.
+    def discount_moments(self, time: float, *, powers: np.ndarray) -> list[np.ndarray]:
+        """Two arrays of shape (powers, states), whose product at i and j is E[D^power; node (i, j)] at `time`.
+
+        D is the discount along the path. Powers may be complex. The last few answers are kept.
         """
-        step, powers = self.step_of(time), np.asarray(power)[..., None]
-        factors = []
-        for log_discounts in self._log_discounts:
-            prices = np.ones_like(powers, dtype=np.result_type(powers, float))
-            for earlier in range(step):
-                prices = _spread(prices * np.exp(powers * log_discounts[earlier, : earlier + 1]))
-            factors.append(prices)
-        return (factors[0] / self._prices[step] ** powers)[..., None] * factors[1][..., None, :]
+        step, column = self.step_of(time), powers[:, None]
+        if (key := (step, powers.tobytes())) not in self._moments:
+            factors = []
+            for log_discounts in self._log_discounts:
+                prices = np.ones_like(column)
+                for earlier in range(step):
+                    prices = _spread(prices * np.exp(column * log_discounts[earlier, : earlier + 1]))
+                factors.append(prices)
+            if len(self._moments) > 3:
+                self._moments.clear()
+            self._moments[key] = [factors[0] / self._prices[step] ** column, factors[1]]
+        return self._moments[key]
 
     def annuity_values(self, annuity: Annuity, *, time: float) -> Array:
         """The value at each node (i, j) of `time` of an annuity bought then."""
@@ -162,6 +170,10 @@ class HoLeeLattice:
     def path_bond_prices(self, paths: LatticePaths, *, step: int, maturity: float) -> Array:
         """The price on each path, at `step`, of 1 paid at `maturity`."""
         return self.bond_price(maturity, time=step / self.steps_per_year)[paths.states(step)]
+
+    @cached_property
+    def _moments(self) -> dict[tuple[int, bytes], list[np.ndarray]]:
+        return {}
 
     @cached_property
     def _prices(self) -> Array:

@@ -97,14 +97,19 @@ class LatticeMarket:
         live = (hurdles > 0) & (prices > 1e-18)
         hurdle, forward = hurdles[live], spot * self._forward(step, states[:, None], states)[live]
         value = prices[live] @ (hurdle + exercise_cost)
-        grid = np.arange(0, 7 / deviation, _SPACING)
-        for u in np.array_split(grid, 1 + grid.size * prices.size // 2_000_000):
-            z = 0.5 + 1j * u
-            moments = self.rates.state_prices(expiry, power=z)[:, live] * np.exp(np.outer(z, np.log(hurdle / forward)))
-            # The second term is the derivative in the strike, which prices the cost's digital option.
-            sums = moments @ forward + z * (moments @ (forward * exercise_cost / hurdle))
-            weights = np.where(u == 0, 0.5, 1) * np.exp(-(deviation**2) * (u**2 + 0.25) / 2) / (u**2 + 0.25)
-            value -= _SPACING / np.pi * weights @ sums.real
+        u = np.arange(0, 7 / deviation, _SPACING)
+        powers, (rows, columns) = 0.5 + 1j * u, np.nonzero(live)
+        weights = np.where(u == 0, 0.5, 1) * np.exp(-(deviation**2) * (u**2 + 0.25) / 2) / (u**2 + 0.25)
+        # Each point of the grid turns every node's term by the same angle, which spares an exponential.
+        terms, turn = np.sqrt(hurdle * forward) + 0j, np.exp(1j * _SPACING * np.log(hurdle / forward))
+        inverse = 1 / hurdle
+        for z, weight, first, second in zip(
+            powers, weights, *self.rates.discount_moments(expiry, powers=powers), strict=True
+        ):
+            moments = first[rows] * second[columns] * terms
+            # The second sum is the derivative in the strike, which prices the cost's digital option.
+            value -= _SPACING / np.pi * weight * (moments.sum() + z * exercise_cost * (moments @ inverse)).real
+            terms *= turn
         return max(float(value), 0.0)
 
     def _deviation(self, steps: int) -> float:

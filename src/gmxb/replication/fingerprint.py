@@ -6,13 +6,23 @@ Comments, docstrings and layout do not count. A module lists the data files that
 
 import ast
 import hashlib
+import json
+import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
+from gmxb._files import write_if_changed
 from gmxb.replication.catalogue import PACKAGE, declared, syntax_tree
 
+_OUTLINES: dict[str, dict[str, Any]] = {}
+_USED: set[str] = set()
+_OWN_VERSION = Path(__file__).read_bytes() + sys.version.encode()
 
+
+@cache
 def module_path(module: str) -> Path | None:
     """The file of a module of this package."""
     if module.split(".")[0] != PACKAGE.name:
@@ -42,16 +52,44 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
+@contextmanager
+def remembered_outlines(store: Path) -> Iterator[None]:
+    """Keep the outlines in the file `store` between runs, since parsing every module is most of a run with no work."""
+    with suppress(OSError, ValueError):
+        _OUTLINES.update(json.loads(store.read_bytes()))
+    yield
+    write_if_changed(store, json.dumps({key: _OUTLINES[key] for key in sorted(_USED)}))
+
+
+@cache
+def _outline(path: Path) -> dict[str, Any]:
+    """All that a fingerprint needs of a file. It depends on that file, this one and the Python version alone."""
+    _USED.add(key := digest(path.read_bytes() + _OWN_VERSION))
+    if key not in _OUTLINES:
+        imports: list[tuple[str, str | None]] = []
+        for node in _statements(syntax_tree(path)):
+            if isinstance(node, ast.Import):
+                imports += [(alias.name, None) for alias in node.names]
+            elif isinstance(node, ast.ImportFrom) and node.module:
+                imports += [(node.module, alias.name) for alias in node.names]
+        data_files = ast.literal_eval(declared(path, "DATA_FILES") or "()")
+        _OUTLINES[key] = {"syntax": _syntax_digest(syntax_tree(path)), "imports": imports, "data_files": data_files}
+    return _OUTLINES[key]
+
+
 @cache
 def _code_digest(path: Path) -> str:
-    patterns = ast.literal_eval(declared(path, "DATA_FILES") or "()")
-    data = [file.read_bytes() for pattern in patterns for file in sorted(path.parent.glob(pattern))]
-    tree = syntax_tree(path)
+    outline = _outline(path)
+    data = [file.read_bytes() for pattern in outline["data_files"] for file in sorted(path.parent.glob(pattern))]
+    return digest(b"".join([outline["syntax"].encode(), *data]))
+
+
+def _syntax_digest(tree: ast.Module) -> str:
     scopes: list[ast.Module | ast.FunctionDef | ast.ClassDef] = [tree]
     scopes += [node for node in _statements(tree) if isinstance(node, ast.FunctionDef | ast.ClassDef)]
     docstrings = [(node, node.body.pop(0)) for node in scopes if ast.get_docstring(node, clean=False) is not None]
     try:
-        return digest(b"".join([ast.dump(tree, annotate_fields=False).encode(), *data]))
+        return digest(ast.dump(tree, annotate_fields=False).encode())
     finally:  # the tree is shared
         for node, docstring in docstrings:
             node.body.insert(0, docstring)
@@ -67,15 +105,11 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
 
 @cache
 def _imported_files(path: Path) -> list[Path]:
-    found: list[Path | None] = []
-    for node in _statements(syntax_tree(path)):
-        if isinstance(node, ast.Import):
-            found += [module_path(alias.name) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            found += [_home(node.module, alias.name) for alias in node.names]
+    found = (_home(module, name) if name else module_path(module) for module, name in _outline(path)["imports"])
     return [file for file in found if file]
 
 
+@cache
 def _home(module: str, name: str) -> Path | None:
     """The file behind ``from module import name``; a package's stub says where its public names live."""
     path = module_path(module)

@@ -4,7 +4,7 @@ Called by hand, it runs just those rules, in order, whether or not they are curr
 """
 
 import argparse
-import os
+import gc
 import time
 import traceback
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ from pathlib import Path
 from gmxb._files import write_if_changed, write_whole
 from gmxb.replication.catalogue import STATE, Job, is_checkout, jobs, works
 from gmxb.replication.ledger import ledger_lines, ledger_text, signature_file
+from gmxb.replication.process import prepare_job
 from gmxb.replication.readings import noting_readings
 from gmxb.replication.runner import draw_figures, run_shard, run_study
 from gmxb.replication.settings import Settings
@@ -22,8 +23,6 @@ from gmxb.replication.what_if import WHAT_IF_FILES, changes, what_if_csv, what_i
 
 LEDGER_FILES = ("results/ledger.csv", "results/README.md", "results/findings.md")
 FAILURES = Path(STATE) / "failures"
-# Threaded sums depend on the number of threads, and results must not.
-SINGLE_THREADED = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def run_job(job: Job, out: Path, settings: Settings, *, with_shards: bool = True) -> None:
@@ -64,7 +63,7 @@ def main() -> None:
     parser.add_argument("--shard", type=int, help="run only this shard")
     parser.add_argument("--merge", action="store_true", help="the shards have run")
     args = parser.parse_args()
-    os.environ.update(SINGLE_THREADED)
+    prepare_job()
     settings = Settings.read(args.settings) if args.settings else Settings()
     for rule in args.rules:
         started = time.perf_counter()
@@ -81,6 +80,7 @@ def main() -> None:
                 else:
                     run_job(found[0], args.out, settings, with_shards=not args.merge)
         print(f"{rule}: {time.perf_counter() - started:.1f} s")
+    gc.freeze()  # spares the interpreter a last collection as it exits
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from gmxb._files import write_whole
-from gmxb.replication.job import SINGLE_THREADED
+from gmxb.replication.process import SINGLE_THREADED
 
 
 def execute(script: Path, destination: Path) -> None:
@@ -26,6 +26,9 @@ def execute(script: Path, destination: Path) -> None:
         "language_info": {"name": "python"},
     }
     for index, cell in enumerate(notebook.cells):
+        # A warning names paths of this machine, and would differ on the next run.
+        if warnings := [output.text for output in cell.get("outputs", ()) if output.get("name") == "stderr"]:
+            raise ValueError(f"{script.name}, cell {index}, wrote to stderr: {warnings[0]}")
         cell.id = f"cell-{index}"
         cell.metadata.pop("lines_to_next_cell", None)
     write_whole({destination: nbformat.writes(nbformat.from_dict(notebook)) + "\n"})

@@ -10,8 +10,9 @@ from typing import IO, Any
 from gmxb._files import write_if_changed
 from gmxb.replication.catalogue import PACKAGE, PAPERS, STATE, Job, is_checkout, jobs, needed_by, works
 from gmxb.replication.config import settings_from
-from gmxb.replication.fingerprint import code_digests, digest, import_closure, module_path
+from gmxb.replication.fingerprint import code_digests, digest, import_closure, module_path, remembered_outlines
 from gmxb.replication.job import LEDGER_FILES, write_ledger
+from gmxb.replication.process import collect_rarely
 from gmxb.replication.readings import readings
 from gmxb.replication.settings import Settings
 from gmxb.replication.summary import run_label
@@ -32,6 +33,7 @@ class Plan:
     """
 
     def __init__(self, config: Mapping[str, Any], config_files: Sequence[Any] = ()) -> None:
+        collect_rarely()
         try:
             self.settings = settings_from(config, folder=Path(config_files[-1]).parent if config_files else Path())
             aside = "build/what-if" if self.settings.overrides or self.settings.is_what_if else "build/quick"
@@ -46,6 +48,8 @@ class Plan:
         self.command = f"{self.python} -m gmxb.replication.job {options}"
         self.ledger_files = self.paths(LEDGER_FILES)
         self._lock: IO[str] | None = None
+        with remembered_outlines(Path(self.state("outlines.json"))):
+            import_closure([*filter(None, (module_path(job.module) for job in self.jobs)), Path(__file__)])
 
     def paths(self, files: Iterable[str]) -> list[str]:
         """The files' places in this run's folder."""
@@ -85,9 +89,9 @@ class Plan:
         """What a study's shards write."""
         return [self.shard_file(job, index) for index in range(job.study.shards)]
 
-    def files(self, source: str | None = None, *, figures: bool = True) -> list[str]:
+    def files(self, source: str | None = None) -> list[str]:
         """The results and figures of one work, or of all."""
-        chosen = [job for job in self.jobs if source in (None, job.source) and (figures or not job.figures)]
+        chosen = [job for job in self.jobs if source in (None, job.source)]
         return self.paths(file for job in chosen for file in job.files)
 
     def notebook_inputs(self, script: Path) -> list[str]:
@@ -96,7 +100,9 @@ class Plan:
         texts = [script, *(path for source in sources for path in sorted((PAPERS / source).glob("findings/*.toml")))]
         prose = digest(b"".join(path.read_bytes() for path in texts))
         fingerprint = self.fingerprint(f"notebook_{script.stem}", [script], prose)
-        return [fingerprint, *(file for source in sources for file in self.files(source, figures=False))]
+        # A study writes its handover with its tables, and one file a study keeps the graph small.
+        studies = [job for job in self.jobs if job.source in sources and not job.figures]
+        return [fingerprint, *self.paths(job.handover() for job in studies)]
 
     @cached_property
     def grading_fingerprint(self) -> str:
