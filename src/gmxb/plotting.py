@@ -1,5 +1,6 @@
 """The package's one figure style."""
 
+import io
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeAlias
@@ -9,6 +10,7 @@ import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
@@ -85,3 +87,13 @@ def footnote(figure: Figure, text: str) -> None:
     """A line under the panels, for what the reader must know: stand-in data, an assumed input, a figure of ours."""
     earlier = figure.get_supxlabel()
     figure.supxlabel(f"{earlier}\n{text}" if earlier else text, fontsize=8, color=GREY, style="italic", wrap=True)
+
+
+def png_bytes(figure: Figure) -> bytes:
+    """The finished figure. Laying it out here spares the trial drawing that `savefig` would make."""
+    canvas = FigureCanvasAgg(figure)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine("none")
+    canvas.print_png(picture := io.BytesIO(), metadata={"Software": None})
+    return picture.getvalue()

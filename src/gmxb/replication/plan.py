@@ -77,6 +77,16 @@ class Plan:
         facts += code_digests(PACKAGE / "replication" / name for name in ("runner.py", "tables.py"))
         return [self.fingerprint(job.name, [module_path(job.module)], *facts), *self.paths(needed)]
 
+    def priority(self, job: Job) -> int:
+        """What the shards wait for comes first, then the shards, at 3, and figures last.
+
+        The other studies of a sharded work come late, so as not to compile the same kernels at the same time.
+        """
+        sharded = [other for other in self.jobs if other.study.shards and other.source == job.source]
+        if any(job in needed_by(other) for other in sharded):
+            return 4
+        return 0 if job.figures else 1 if sharded else 2
+
     def outputs(self, job: Job) -> list[str]:
         """All that a job writes."""
         return self.paths(job.files if job.figures else [*job.files, job.handover()])

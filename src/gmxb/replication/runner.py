@@ -1,7 +1,6 @@
 """Runs one study, one shard or one module of figures, and writes its outputs whole or not at all."""
 
 import importlib
-import io
 import pickle
 from functools import partial
 from pathlib import Path
@@ -37,7 +36,7 @@ def draw_figures(job: Job, out: Path, label: str) -> None:
     """Draw a module's figures from saved data; `label` marks a run that is not the baseline."""
     import pandas as pd
 
-    from gmxb.plotting import footnote, house_style
+    from gmxb.plotting import footnote, house_style, png_bytes
 
     data = {name: pd.read_csv(out / path) for study in needed_by(job) for name, path in study.frames.items()}
     files: dict[Path, str | bytes] = {}
@@ -47,8 +46,7 @@ def draw_figures(job: Job, out: Path, label: str) -> None:
             figure = getattr(module, name)(data)
             if note := f"{'Our own figure: the work has none.' * name.startswith('ours_')} {label}".strip():
                 footnote(figure, note)
-            figure.savefig(picture := io.BytesIO(), format="png", metadata={"Software": None})
-            files[out / path] = picture.getvalue()
+            files[out / path] = png_bytes(figure)
     write_whole(files)
 
 

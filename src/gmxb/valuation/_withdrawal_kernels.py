@@ -43,6 +43,17 @@ def _factorise(factors: Array, operator: Array, weight: float, stride: int) -> N
 @kernel
 def _solve(values: Array, factors: Array, stride: int) -> None:
     above, multiplier, inverse, upper = values[stride:], factors[0, stride:], factors[1], factors[2]
+    if stride == 1:
+        # The same sweeps, with the last value held in a register, since each node waits for it.
+        last = values[0]
+        for k in range(above.size):
+            values[k] = last * inverse[k]
+            last = above[k] + multiplier[k] * last
+        last = values[-1] = last * inverse[-1]
+        for k in range(above.size):
+            node = np.uint64(above.size - 1 - k)
+            last = values[node] = values[node] + upper[node] * last
+        return
     for k in range(above.size):
         above[k] += multiplier[k] * values[k]
     for k in range(values.size):

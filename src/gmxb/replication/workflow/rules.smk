@@ -34,7 +34,7 @@ for job in plan.jobs:
             plan.state(f"logs/{job.name}.log"),
         benchmark:
             plan.state(f"times/{job.name}.tsv")
-        priority: 0 if job.figures else 1
+        priority: plan.priority(job)
         threads: 1
         resources:
             mem_mb=job.study.memory_mb,
@@ -54,7 +54,7 @@ for job in plan.jobs:
                 plan.state(f"logs/{job.name}.{{shard}}.log"),
             benchmark:
                 plan.state(f"times/{job.name}.{{shard}}.tsv")
-            priority: 2
+            priority: 3
             threads: 1
             resources:
                 mem_mb=job.study.memory_mb,

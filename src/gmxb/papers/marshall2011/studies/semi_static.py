@@ -77,6 +77,7 @@ STUDY = Study(
         "table_4_23",
     ),
     data=("semi_static_losses", "repeated_losses"),
+    needs=("semi_static_kernels",),
     shards=4,
     memory_mb=2000,
 )
