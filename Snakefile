@@ -1,4 +1,4 @@
-"""Rebuilds every table, figure and notebook. See docs/workflow.md."""
+# Rebuilds every table, figure and notebook. See docs/workflow.md.
 
 from pathlib import Path
 

@@ -1,7 +1,6 @@
-"""A rule for each study and module of figures, a target for each work, and the ledger.
-
-The including file defines `plan`, and `extra_targets` by work.
-"""
+# A rule for each study and module of figures, a target for each work, and the ledger.
+#
+# The including file defines `plan`, and `extra_targets` by work.
 
 
 onstart:
