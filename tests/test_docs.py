@@ -1,5 +1,6 @@
 """The docs' examples run, their links lead somewhere, and the generated pages are current."""
 
+import importlib
 import re
 import runpy
 import shlex
@@ -7,6 +8,7 @@ import shlex
 import pytest
 import yaml
 
+import gmxb
 from gmxb.cli import main
 from gmxb.replication.catalogue import works
 from gmxb.replication.config import input_groups, settings_from
@@ -67,3 +69,12 @@ def test_the_printed_inputs_are_a_config_that_changes_nothing(source, root, caps
         assert group(**overrides.get(name, {})).model_dump(mode="json") == group().model_dump(mode="json")
         for key, info in group.model_fields.items():
             assert "slot" not in (info.json_schema_extra or {}) or f".{key}`" in slots
+
+
+@pytest.mark.parametrize("package", [name for name in gmxb.__all__ if name.islower()])
+def test_a_package_exports_what_its_modules_list(package, root):
+    folder = root / "src/gmxb" / package
+    modules = [importlib.import_module(f"gmxb.{package}.{path.stem}") for path in folder.glob("[a-z]*.py")]
+    listed = {name: getattr(module, name) for module in modules for name in getattr(module, "__all__", ())}
+    exported = getattr(gmxb, package)
+    assert {name: getattr(exported, name) for name in exported.__all__} == listed
