@@ -158,6 +158,7 @@ SMALL = "date,r\n" + "".join(f"{d:%Y-%m},{7 * r:.5f}\n" for d, r in zip(DATES[1:
         (with_line(11, "2001-10-31,NA"), "line 11.*gap.*--gaps skip", {"gaps": "skip"}, 37),
         (text() + "2004-04-30,1000\n", "line 42.*repeats line 41.*--duplicates", {"duplicates": "last"}, 39),
         (SMALL, r"line \d+.*percent or decimal.*--unit", {"unit": "percent"}, 39),
+        (text("date,return", "{date:%F},0.00{level:04.0f}"), "levels or returns.*--kind", {"kind": "returns"}, 40),
         (FACTORS, "levels or returns.*--kind", {"kind": "levels"}, 38),
         (text("close", "{level}"), "line 2.*--periods-per-year", {"periods_per_year": 12}, 39),
         (text("close", "{level:.2f}").replace(".", ","), "--periods-per-year", {"periods_per_year": 12}, 39),

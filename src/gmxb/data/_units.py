@@ -58,7 +58,8 @@ def series_kind(table: Table, column: Column, values: Array, place: str) -> str:
     wanders = changes.size > 0 and np.median(np.abs(changes)) < 0.3
     forgets = values.size > 20 and np.var(changes) > np.var(np.log(values[values > 0])) > 0
     is_rate = re.search(r"%|\b(pct|percent|yield|rate)\b", heading) or any(map(has_percent_sign, column.texts))
-    if wanders and not is_rate and not (forgets and np.median(values) < 2):
+    # Returns that are never negative, such as those of bills, wander too, but stay small.
+    if wanders and not is_rate and np.median(values) > (2 if forgets else 0.2):
         return "levels"
     raise table.file.error(f"{column.name!r} may hold index levels or returns", at=place, option="kind")
 

@@ -86,3 +86,13 @@ def test_realised_losses_fit_a_lookback_call_paid_as_a_put(hedger):
             found.append(tester.evaluate(c4b.legs(tester.scenarios), positions, invest_excess=False).losses[0])
         printed.append(float(PRINT["table_3_16"][f"issue={year}", "realised_loss"]))
     assert np.abs(np.subtract(slipped, printed)).max() < np.abs(np.subtract(stated, printed)).min()
+
+
+def test_the_drawn_density_keeps_its_last_bin(root):
+    from gmxb.papers.marshall2011.figures.static_hedges import figure_3_6
+    from gmxb.replication.display import Exhibits
+
+    thesis = Exhibits("marshall2011", out=root)
+    figure = figure_3_6({name: thesis.data(name) for name in ("static_densities", "static_scatter")})
+    density, edges, _ = figure.axes[0].patches[0].get_data()
+    assert density @ np.diff(edges) == pytest.approx(1, abs=0.01)

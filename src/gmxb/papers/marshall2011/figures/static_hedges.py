@@ -127,7 +127,8 @@ def _portfolio(title: str, data: Frames, name: str) -> Figure:
 
 def _density(axes: Axes, data: Frames, name: str) -> None:
     bins = data["static_densities"][data["static_densities"].portfolio == name]
-    axes.fill_between(bins.loss, bins.density, step="post", color=COLOURS[0], alpha=0.6, linewidth=0.8)
+    edges = [*bins.loss, 2 * bins.loss.iloc[-1] - bins.loss.iloc[-2]]
+    axes.stairs(bins.density, edges, fill=True, color=COLOURS[0], alpha=0.6)
     for column, label, dashes in (("mean", "Mean", "--"), ("var_99", "99% quantile", ":")):
         axes.axvline(bins[column].iloc[0], color="black", linewidth=1, linestyle=dashes, label=label)
     axes.set(xlabel=_LOSS, ylabel="Density (per $)", ylim=(0, None))
