@@ -114,7 +114,7 @@ def compute(run: Run) -> None:
     corrected.record(run, corrected=True)
     rows = [(*cell, np.mean(values), np.std(values)) for cell, values in tests.values.items()]
     columns = ["exhibit", "portfolio", "statistic", "value", "source_error"]
-    run.save("ours_printed_positions", pd.DataFrame(rows, columns=columns))
+    run.save("ours_printed_positions", pd.DataFrame(rows, columns=columns).round(9))  # round-off is no error
 
 
 def _add_table(results: Replicates, table: str, hedge: StaticHedge) -> None:
