@@ -18,13 +18,6 @@ from gmxb.valuation.eia import eia_option_value, eia_participation, eia_value
 from gmxb.valuation.gao import GAOCost, gao_fair_fee, gao_hull_white_value, gao_value
 
 
-def answer(args: Namespace) -> Answer:
-    """The answer for `args.product`."""
-    result = Answer(args.title, data={"product": args.product})
-    (_annuity_option if args.product == "gao" else _indexed_annuity)(args, result)
-    return result
-
-
 def _indexed_annuity(args: Namespace, answer: Answer) -> None:
     names = ["design", "premium", "term", "participation", "guaranteed_share", "rollup"]
     contract = EIA(**terms_of(args, answer, *names), floor=args.floor, cap=args.cap)
@@ -109,3 +102,6 @@ def _on_short_rate(args: Namespace, answer: Answer, contract: GAO) -> None:
 def _add_prices(answer: Answer, spot: float, forward: float) -> None:
     answer.add("value", "Price of the option", spot)
     answer.add("jamshidian_value", "Jamshidian's price", forward)
+
+
+PRODUCTS = {"gao": _annuity_option, "eia": _indexed_annuity}

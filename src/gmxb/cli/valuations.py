@@ -16,13 +16,6 @@ from gmxb.valuation.fair_fee import NoBreakEvenError
 MAX_PATH_YEARS = 60_000_000
 
 
-def answer(args: Namespace) -> Answer:
-    """The answer for `args.product`."""
-    result = Answer(args.title, data={"product": args.product})
-    _PRODUCTS[args.product](args, result)
-    return result
-
-
 def terms_of(args: Namespace, answer: Answer, *names: str) -> dict[str, Any]:
     """The flags with these names, noted among the assumptions."""
     terms = {name: getattr(args, name) for name in names}
@@ -105,7 +98,7 @@ def _withdrawals(args: Namespace, answer: Answer) -> None:
     answer.assumptions["method"] = "finite differences, refined and extrapolated"
 
 
-_PRODUCTS = {
+PRODUCTS = {
     "gmmb": _floor,
     "gmdb": _floor,
     "gmab": _floor,

@@ -34,8 +34,12 @@ def add_parser(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
+    from gmxb.cli.output import Answer
+
+    answer = Answer(args.title, data={"product": args.product})
     module = "annuity_valuations" if args.product in ("gao", "eia") else "valuations"
-    importlib.import_module(f"gmxb.cli.{module}").answer(args).show(as_json=args.json)
+    importlib.import_module(f"gmxb.cli.{module}").PRODUCTS[args.product](args, answer)
+    answer.show(as_json=args.json)
     return 0
 
 

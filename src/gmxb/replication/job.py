@@ -19,7 +19,7 @@ from gmxb.replication.readings import noting_readings
 from gmxb.replication.runner import draw_figures, run_shard, run_study
 from gmxb.replication.settings import Settings
 from gmxb.replication.summary import findings_page, results_page, run_label, with_scoreboard
-from gmxb.replication.what_if import WHAT_IF_FILES, changes, what_if_csv, what_if_page
+from gmxb.replication.what_if import WHAT_IF_FILES, Change, changes, what_if_csv, what_if_page
 
 LEDGER_FILES = ("results/ledger.csv", "results/README.md", "results/findings.md")
 FAILURES = Path(STATE) / "failures"
@@ -37,14 +37,14 @@ def run_job(job: Job, out: Path, settings: Settings, *, with_shards: bool = True
     write_if_changed(signature_file(job, out), settings.signature(job))
 
 
-def write_ledger(out: Path, settings: Settings) -> None:
-    """Grade what `out` holds, and write the ledger and its pages."""
+def write_ledger(out: Path, settings: Settings) -> list[Change]:
+    """Grade what `out` holds, and write the ledger and its pages. A what-if run returns its comparison."""
     lines = [line for source in works() for line in ledger_lines(source, out, settings)]
     texts = (ledger_text(lines), results_page(lines, out, settings), findings_page(lines))
     for path, text in zip(LEDGER_FILES, texts, strict=True):
         write_if_changed(out / path, text)
+    compared = list(changes(out, settings)) if settings.is_what_if else []
     if settings.is_what_if:
-        compared = list(changes(out, settings))
         for path, text in zip(WHAT_IF_FILES, (what_if_csv(compared), what_if_page(compared, settings)), strict=True):
             write_if_changed(out / path, text)
     else:
@@ -52,6 +52,7 @@ def write_ledger(out: Path, settings: Settings) -> None:
             (out / path).unlink(missing_ok=True)
     if is_checkout(out) and (readme := out / "README.md").exists():
         write_if_changed(readme, with_scoreboard(readme.read_text(encoding="utf-8"), lines))
+    return compared
 
 
 def main() -> None:

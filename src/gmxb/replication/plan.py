@@ -16,7 +16,7 @@ from gmxb.replication.process import collect_rarely
 from gmxb.replication.readings import readings
 from gmxb.replication.settings import Settings
 from gmxb.replication.summary import run_label
-from gmxb.replication.what_if import WHAT_IF_FILES, changes, what_if_digest
+from gmxb.replication.what_if import WHAT_IF_FILES, what_if_digest
 
 
 def check_destination(out: Path, settings: Settings) -> None:
@@ -136,9 +136,9 @@ class Plan:
 
     def finish(self) -> None:
         """Keep the ledger true to the folder, whichever targets were asked for."""
-        write_ledger(self.out, self.settings)
+        compared = write_ledger(self.out, self.settings)
         for text in readings(self.out, self.settings):
             print(f"Read {text}")
         if self.settings.is_what_if:
-            print(what_if_digest(list(changes(self.out, self.settings))))
+            print(what_if_digest(compared))
             print(f"All are in {self.out.resolve() / WHAT_IF_FILES[1]}")
