@@ -5,13 +5,16 @@ UV := .uv/bin/uv
 BIN := .venv/bin
 SYNC := $(UV) sync --frozen --inexact --python $(PYTHON)
 
-.PHONY: all quick test lint report bench docs setup
+.PHONY: all quick record test lint report bench docs setup
 
 all: setup
-	$(BIN)/snakemake --cores $(CORES)
+	$(BIN)/python -m gmxb.replication.watch --cores $(CORES)
 
 quick: setup
-	$(BIN)/snakemake --cores $(CORES) --config quick=true
+	$(BIN)/python -m gmxb.replication.watch --cores $(CORES) --config quick=true
+
+record: setup
+	$(BIN)/python -m gmxb.replication.quick_record
 
 test: setup
 	$(BIN)/pytest -n $(CORES)

@@ -4,7 +4,7 @@ import pytest
 
 from gmxb.replication.catalogue import jobs, needed_by
 from gmxb.replication.job import run_job
-from gmxb.replication.regression import differences
+from gmxb.replication.regression import compare
 from gmxb.replication.settings import Settings
 
 
@@ -23,6 +23,9 @@ def recompute(tmp_path_factory):
     return run
 
 
-@pytest.mark.parametrize("job", [job for job in jobs() if not job.figures], ids=lambda job: job.name)
+# A study that writes nothing only prepares others, and is tested through them.
+@pytest.mark.parametrize("job", [job for job in jobs() if job.tables or job.frames], ids=lambda job: job.name)
 def test_study_gives_the_committed_numbers(job, recompute, root):
-    assert differences(job, recompute(job), root, quick=True) == []
+    numbers, differences = compare(job, recompute(job) / "results", root / "results", quick=True)
+    assert list(map(str, differences)) == [], "if the change is meant, run `make` and then `make record`"
+    assert numbers > 0

@@ -4,6 +4,8 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+Files = dict[Path, str | bytes]
+
 
 def write_whole(files: Mapping[Path, str | bytes]) -> None:
     """Stage every file beside its destination, then rename them all; a failure while staging changes nothing."""

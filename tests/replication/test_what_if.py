@@ -3,6 +3,7 @@ import re
 
 import pandas as pd
 import pytest
+from gmxb.replication.report import report_html
 
 from gmxb.cli import main
 from gmxb.replication.catalogue import jobs, works
@@ -10,7 +11,6 @@ from gmxb.replication.config import settings_from
 from gmxb.replication.job import run_job, write_ledger
 from gmxb.replication.launch import read_config
 from gmxb.replication.markdown import literal
-from gmxb.replication.report import report_html
 from gmxb.replication.tables import csv_text, frame_text, published, published_figures, read_rows
 
 
@@ -80,6 +80,9 @@ def test_formulas_are_not_written_to_csv():
         ("ho2005: {sampling: {simulated_paths: 100000000000}}", "less than or equal to 40000000"),
         ("ho2005: {market: {curve: absent.csv}}", "there is no file"),
         ("ho2005: {}\nseed: 2\nho2005: {}", "line 3: the key 'ho2005' is given twice"),
+        ("ho2005: {market: {volatility: yes}}", "ho2005.market.volatility must be a number, got yes"),
+        ("ho2005: {market: {volatility: 1:30}}", "ho2005.market.volatility: .*got '1:30'"),
+        ("ho2005: {hedge: {put_strikes: [1,000]}}", "1,000 would be two numbers"),
         ("version: 2", "this release reads version 1"),
     ],
 )
@@ -87,6 +90,21 @@ def test_a_bad_config_names_its_fault(text, message, tmp_path):
     (path := tmp_path / "config.yaml").write_text(text)
     with pytest.raises(ValueError, match=message):
         settings_from(read_config(path), folder=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [("5e-2", 0.05), ("1.5%", 0.015), ("'1.5 %'", 0.015), (".02", 0.02), ("0.010", 0.01), ("+1E-2", 0.01)],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_config_s_numbers_are_what_a_person_means(text, number, encoding, tmp_path):
+    config = f'version: "1"\nseed: 010\nho2005:\n  contract:\n    fee: {text}\n  sampling:\n    paths: 1e4\n'
+    (path := tmp_path / "config.yaml").write_text(config, encoding=encoding)
+    settings = settings_from(read_config(path))
+    assert (settings.seed, settings.overrides) == (
+        10,
+        {"ho2005": {"contract": {"fee": number}, "sampling": {"paths": 10_000}}},
+    )
 
 
 def test_the_report_holds_every_exhibit_and_needs_no_network(root):

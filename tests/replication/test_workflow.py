@@ -33,6 +33,8 @@ def compute(run):
 STUDY = Study(exhibits=("table_2",), needs=("first",))
 def compute(run):
     run.record("table_2", "a", "x", 2 * run.result_of("first"))
+    if os.environ.get("FAIL"):
+        raise ZeroDivisionError("the toy broke")
     if os.environ.get("HANG"):
         pathlib.Path("hanging").touch()
         time.sleep(60)
@@ -90,20 +92,68 @@ def test_an_edit_reruns_exactly_its_dependants_and_a_clone_reruns_all(checkout):
     assert checkout.rules_run("-n") == STUDIES
 
 
-def test_a_killed_run_leaves_nothing_partial_and_resumes(checkout):
+def test_a_killed_run_keeps_the_last_good_files_and_a_refused_one_writes_nothing(checkout):
+    def rebuild(start, *flags, status=0):
+        (checkout.folder / f"{start}.yaml").write_text(f"toy: {{terms: {{start: {start}}}}}")
+        arguments = ["rebuild", "results/toy/table_2.csv", "--out", "mine", "--config", f"{start}.yaml", *flags]
+        return arguments if status is None else checkout.run(*arguments, module="gmxb", status=status)
+
+    def files():
+        return {path: path.read_bytes() for path in (checkout.folder / "mine").rglob("*") if path.is_file()}
+
+    rebuild(3, "--dry-run")
+    assert not (checkout.folder / "mine").exists()
+    rebuild(3)
     options = checkout.options | {"env": checkout.options["env"] | {"HANG": "1"}}
-    command = [sys.executable, "-m", "snakemake", "results/toy/table_2.csv"]
+    command = [sys.executable, "-m", "gmxb", *rebuild(5, status=None)]
     process = subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL, **options)
     try:
-        while process.poll() is None and not (checkout.folder / "hanging").exists():
+        while process.poll() is None and not (checkout.folder / "mine/hanging").exists():
             time.sleep(0.05)
-        assert "another run is writing" in checkout.run("toy_sampled", status=1)
+        before = files()
+        assert "another run is writing" in rebuild(3, status=2)
+        assert "another run is writing" in checkout.run("--config", "out=mine", status=1)
+        rebuild(7, "--dry-run")
+        assert {path: text for path, text in files().items() if "/log/" not in str(path)}.items() <= before.items()
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
-    assert [path.name for path in (checkout.folder / "results/toy").iterdir()] == ["table_1.csv"]
-    assert checkout.rules_run("results/toy/table_2.csv") == {"toy_second"}
+    assert "a,x,12,," in checkout.read("mine/results/toy/table_2.csv")
+    for start in (7, 3):
+        rebuild(start)
+        assert f"a,x,{2 * start},," in checkout.read("mine/results/toy/table_1.csv")
+        assert f"a,x,{4 * start},," in checkout.read("mine/results/toy/table_2.csv")
+
+
+def test_a_rebuild_ends_with_a_verdict_and_ignores_round_off(checkout):
+    def make(status=0):
+        return checkout.run("toy_second", "results/toy/table_1.csv", module="gmxb.replication.watch", status=status)
+
+    make()
+    (checkout.toy / "formula.py").write_text("def double(x):\n    return 2.0000001 * x\n")
+    said = make()
+    assert "The results agree with the committed ones" in said
+    assert re.search(r"Toy \(2000\) +2 +0 \(0%\) +2 ", said)
+    assert len(said.splitlines()) < 20
+    assert "a,x,4,," in checkout.read("results/toy/table_1.csv")
+    assert "rule toy_first" in checkout.read(".gmxb/logs/workflow.log")
+    (checkout.toy / "formula.py").write_text("def double(x):\n    return 3 * x\n")
+    checkout.options["env"]["FAIL"] = "1"
+    said = make(status=1)
+    assert "toy_second failed: ZeroDivisionError: the toy broke\nIts log is " in said
     assert "a,x,8,," in checkout.read("results/toy/table_2.csv")
+    del checkout.options["env"]["FAIL"]
+    assert "results/toy/table_2.csv: 1 of 1 numbers, such as a x from 8.0 to 12.0" in checkout.run("toy")
+    (checkout.folder / "results/toy/table_2.csv").write_text("spoilt by hand")
+    assert checkout.rules_run("-n") == {"toy_second"}
+
+
+def test_snakemake_reads_a_config_as_gmxb_does(checkout):
+    (checkout.folder / "twice.yaml").write_text("toy: {terms: {start: 1}}\ntoy: {}\n")
+    assert "line 2: the key 'toy' is given twice" in checkout.run("-n", "--configfile", "twice.yaml", status=1)
+    (checkout.folder / "ten.yaml").write_text("toy: {terms: {start: 010}}\n")
+    checkout.run("toy_first", "--configfile", "ten.yaml")
+    assert "a,x,20,," in checkout.read("build/what-if/results/toy/table_1.csv")
 
 
 def test_other_runs_go_elsewhere_and_do_not_depend_on_cores_or_shards(checkout):

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gmxb._text import aligned
 from gmxb.cli.fit import RETURN_MODELS, SHORT_RATE_MODELS
 from gmxb.cli.options import data_file
-from gmxb.cli.output import aligned, to_json, wrapped
+from gmxb.cli.output import to_json, wrapped
 from gmxb.data.readers import read_columns, read_rates, read_returns
 from gmxb.data.reading import SeriesReading
 from gmxb.estimation.calibration import CalibrationReport, calibration_report

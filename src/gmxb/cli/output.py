@@ -3,10 +3,11 @@
 import json
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from gmxb._text import aligned
 from gmxb.estimate import Estimate
 from gmxb.valuation.approximation import Approximation
 
@@ -52,19 +53,6 @@ class Answer:
         given = [(key.replace("_", " "), _text(value)) for key, value in self.assumptions.items() if value is not None]
         blocks = [self.title, aligned(self.lines), *map(wrapped, self.notes), "Assumptions\n" + aligned(given)]
         print("\n\n".join(blocks))
-
-
-def aligned(rows: Sequence[Sequence[str]], *, right: bool = False) -> str:
-    """Indented columns; with `right`, all but the first are aligned right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = (
-        "  ".join(
-            cell.rjust(width) if right and index else cell.ljust(width)
-            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        for row in rows
-    )
-    return "\n".join(f"  {line}".rstrip() for line in lines)
 
 
 def wrapped(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,7 @@ def add_parser(commands: Any) -> None:
 def _run(args: argparse.Namespace) -> int:
     from gmxb.replication.launch import read_config, rebuild
 
-    status = rebuild(
+    status, message = rebuild(
         args.targets or (),
         out=args.out,
         quick=args.quick,
@@ -39,6 +40,6 @@ def _run(args: argparse.Namespace) -> int:
         config_folder=args.config.parent if args.config else Path(),
         dry_run=args.dry_run,
     )
-    if status == 0 and not args.dry_run:
-        print(f"Done: start at {args.out / 'results' / 'README.md'}")
+    if message:
+        print(message, file=sys.stderr if status else sys.stdout)
     return status

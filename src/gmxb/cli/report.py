@@ -18,7 +18,7 @@ def add_parser(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from gmxb.replication.report import report_html
+    from gmxb.published._report import report_html
 
     path = args.out or args.folder / "report.html"
     write_whole({path: report_html(args.folder)})

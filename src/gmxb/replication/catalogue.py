@@ -120,3 +120,14 @@ def _literal(path: Path, node: ast.expr) -> Any:
 def is_checkout(folder: Path) -> bool:
     """Whether `folder` is a copy of the repository, and so holds the committed results."""
     return (folder / "Snakefile").exists() and (folder / "src" / "gmxb").is_dir()
+
+
+def baseline_folder() -> Path:
+    """The committed results/: a wheel carries a copy, and a checkout has the original."""
+    shipped = PACKAGE / "replication" / "baseline"
+    return shipped if shipped.is_dir() else PACKAGE.parents[1] / "results"
+
+
+def short_citation(source: str) -> str:
+    """Authors and year."""
+    return works()[source].split("),")[0] + ")"

@@ -2,12 +2,14 @@
 
 import dataclasses
 import difflib
+import functools
 import importlib
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from gmxb._yaml import number_or_text, read_yaml
 from gmxb.replication.catalogue import PAPERS, works
 from gmxb.replication.settings import ROOT_SEED, Settings, is_data_file
 
@@ -15,10 +17,21 @@ CONFIG_VERSION = 1
 _GENERAL_KEYS = ("version", "quick", "seed", "shards", "out")
 
 
+def merged_config(files: Sequence[Path], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """What `snakemake --configfile FILES --config FLAGS` asks for, with the files read by our rules."""
+
+    def merge(first: Any, second: Any) -> Any:
+        if not (isinstance(first, Mapping) and isinstance(second, Mapping)):
+            return second
+        return {**first, **{key: merge(first.get(key), part) for key, part in second.items()}}
+
+    return functools.reduce(merge, [*map(read_yaml, files), flags], {})
+
+
 def settings_from(config: Mapping[str, Any], *, folder: Path = Path()) -> Settings:
     """Validate `config`; the files that it names are relative to `folder`."""
     _check_keys("the config", config, (*_GENERAL_KEYS, *works()))
-    if config.get("version", CONFIG_VERSION) != CONFIG_VERSION:
+    if str(config.get("version", CONFIG_VERSION)) not in (str(CONFIG_VERSION), f"{CONFIG_VERSION}.0"):
         raise ValueError(f"the config has version {config['version']!r}; this release reads version {CONFIG_VERSION}")
     quick = str(config.get("quick", False)).lower()
     if quick not in ("true", "false", "1", "0"):
@@ -74,7 +87,7 @@ def _checked_group(where: str, group: Any, given: Any, folder: Path) -> dict[str
         default = info.get_default(call_default_factory=True)
         values[name] = _completed(f"{where}.{name}", _with_full_paths(f"{where}.{name}", value, folder), default)
     try:
-        group(**values)
+        built = group(**values)
     except ValidationError as error:
         faults = [
             f"{'.'.join(map(str, (where, *fault['loc'])))}: {fault['msg'].removeprefix('Value error, ')}"
@@ -82,13 +95,30 @@ def _checked_group(where: str, group: Any, given: Any, folder: Path) -> dict[str
             for fault in error.errors()
         ]
         raise ValueError("; ".join(faults)) from None
+    for name, value in values.items():
+        _check_truth_values(f"{where}.{name}", value, getattr(built, name))
     return json.loads(json.dumps(values, default=str))
+
+
+def _check_truth_values(where: str, given: Any, built: Any) -> None:
+    """Pydantic would take `yes` for the number 1."""
+    if isinstance(given, bool) and not isinstance(built, bool):
+        raise ValueError(f"{where} must be a number, got {'yes or true' if given else 'no or false'}")
+    if isinstance(given, Mapping):
+        parts = {str(key): part for key, part in built.items()} if isinstance(built, Mapping) else {}
+        for key, part in given.items():
+            _check_truth_values(f"{where}.{key}", part, parts.get(str(key), getattr(built, str(key), part)))
+    elif isinstance(given, list) and isinstance(built, Iterable):
+        for part, made in zip(given, built, strict=False):
+            _check_truth_values(where, part, made)
 
 
 def _completed(where: str, value: Any, default: Any) -> Any:
     """A partial override of a nested input keeps the work's values for the rest."""
     from gmxb.data.source_file import DataFile
 
+    if isinstance(value, str) and type(default) in (int, float):
+        return number_or_text(value)  # in quotes, or from the command line
     if not isinstance(value, Mapping):
         return value
     if "path" in value:

@@ -1,4 +1,4 @@
-"""Printed beside computed, for notebooks and the report."""
+"""Printed beside computed, as text in a DataFrame. `gmxb.published` has more."""
 
 from fnmatch import fnmatchcase
 from pathlib import Path

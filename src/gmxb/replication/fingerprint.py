@@ -9,7 +9,7 @@ import hashlib
 import json
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -52,12 +52,14 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
-@contextmanager
-def remembered_outlines(store: Path) -> Iterator[None]:
-    """Keep the outlines in the file `store` between runs, since parsing every module is most of a run with no work."""
+def recall_outlines(store: Path) -> None:
+    """Take up an earlier run's outlines, since parsing every module is most of a run with no work."""
     with suppress(OSError, ValueError):
         _OUTLINES.update(json.loads(store.read_bytes()))
-    yield
+
+
+def keep_outlines(store: Path) -> None:
+    """Leave the outlines for the next run."""
     write_if_changed(store, json.dumps({key: _OUTLINES[key] for key in sorted(_USED)}))
 
 

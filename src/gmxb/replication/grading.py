@@ -6,6 +6,8 @@ from decimal import Decimal
 from gmxb.papers.recipe import Result
 
 GRADES = ("match", "close", "differs", "missing")
+# What a number counts as: a match by its evidence, and a fitted number never as reproduced.
+OUTCOMES = ("sharp", "loose", *GRADES[1:], "fitted")
 BASES = ("stated", "recovered", "as_run", "stand_in", "fitted")
 
 
@@ -20,11 +22,17 @@ def tolerance(printed: str, result: Result) -> float:
     return rounding + 3 * math.hypot(result.std_error or 0, result.source_error or 0)
 
 
-def grade(column: str, printed: str, result: Result | None) -> str:
-    """One of `GRADES`."""
+def evidence(printed: str, result: Result, target: float | None = None) -> str:
+    """How much a match says: "sharp" if its tolerance is at most a tenth of the print, and otherwise "loose"."""
+    target = float(printed) if target is None else target
+    return "sharp" if tolerance(printed, result) <= 0.1 * abs(target) * (1 + 1e-9) else "loose"
+
+
+def grade(column: str, printed: str, result: Result | None, target: float | None = None) -> str:
+    """One of `GRADES`. A `target` takes the place of the print, which still gives the digits."""
     if result is None or result.value is None:
         return "missing"
-    target = float(printed)
+    target = float(printed) if target is None else target
     if column.endswith("_upper_bound"):
         return "match" if result.value <= target else "close" if result.value <= 2 * target else "differs"
     gap, allowed = abs(result.value - target), tolerance(printed, result) * (1 + 1e-9)

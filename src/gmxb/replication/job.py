@@ -7,44 +7,47 @@ import argparse
 import gc
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from gmxb._files import write_if_changed, write_whole
 from gmxb.replication.catalogue import STATE, Job, is_checkout, jobs, works
-from gmxb.replication.ledger import ledger_lines, ledger_text, signature_file
+from gmxb.replication.ledger import LEDGER_FILES, Line, ledger_lines, ledger_text, signature_file
 from gmxb.replication.process import prepare_job
-from gmxb.replication.readings import noting_readings
+from gmxb.replication.readings import notes_file, noting_readings
 from gmxb.replication.runner import draw_figures, run_shard, run_study
 from gmxb.replication.settings import Settings
+from gmxb.replication.stamps import deliver
+from gmxb.replication.strength import exhibits_text
 from gmxb.replication.summary import findings_page, results_page, run_label, with_scoreboard
-from gmxb.replication.what_if import WHAT_IF_FILES, Change, changes, what_if_csv, what_if_page
+from gmxb.replication.what_if import WHAT_IF_FILES, changes, what_if_csv, what_if_page
 
-LEDGER_FILES = ("results/ledger.csv", "results/README.md", "results/findings.md")
-FAILURES = Path(STATE) / "failures"
+# How a rule's log ends when the fault probably lies in the user's inputs.
+BAD_INPUTS = "cannot run on these inputs"
 
 
-def run_job(job: Job, out: Path, settings: Settings, *, with_shards: bool = True) -> None:
+def run_job(job: Job, out: Path, settings: Settings, *, with_shards: bool = True, stamp: Path | None = None) -> None:
     """Run a study or a module of figures, once the studies that it needs have run."""
     if job.figures:
-        draw_figures(job, out, run_label(settings))
+        deliver(draw_figures(job, out, run_label(settings)), out, job.name, stamp)
         return
     for index in range(job.study.shards if with_shards else 0):
-        run_shard(job, index, out, settings)
-    with noting_readings(job, out):
-        run_study(job, out, settings)
-    write_if_changed(signature_file(job, out), settings.signature(job))
+        _run_shard(job, index, out, settings, None)
+    with noting_readings() as notes:
+        files = run_study(job, out, settings)
+    files |= {notes_file(job, out): "\n".join(notes), signature_file(job, out): settings.signature(job)}
+    deliver(files, out, job.name, stamp)
 
 
-def write_ledger(out: Path, settings: Settings) -> list[Change]:
-    """Grade what `out` holds, and write the ledger and its pages. A what-if run returns its comparison."""
+def write_ledger(out: Path, settings: Settings) -> list[Line]:
+    """Grade what `out` holds, and write the ledger and its pages."""
     lines = [line for source in works() for line in ledger_lines(source, out, settings)]
-    texts = (ledger_text(lines), results_page(lines, out, settings), findings_page(lines))
+    texts = (ledger_text(lines), exhibits_text(lines), results_page(lines, out, settings), findings_page(lines))
     for path, text in zip(LEDGER_FILES, texts, strict=True):
         write_if_changed(out / path, text)
-    compared = list(changes(out, settings)) if settings.is_what_if else []
     if settings.is_what_if:
+        compared = list(changes(out, settings))
         for path, text in zip(WHAT_IF_FILES, (what_if_csv(compared), what_if_page(compared, settings)), strict=True):
             write_if_changed(out / path, text)
     else:
@@ -52,18 +55,19 @@ def write_ledger(out: Path, settings: Settings) -> list[Change]:
             (out / path).unlink(missing_ok=True)
     if is_checkout(out) and (readme := out / "README.md").exists():
         write_if_changed(readme, with_scoreboard(readme.read_text(encoding="utf-8"), lines))
-    return compared
+    return lines
 
 
-def main() -> None:
+def main(arguments: Sequence[str] | None = None) -> None:
     """Run the rules named on the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rules", nargs="+")
     parser.add_argument("--out", type=Path, default=Path())
     parser.add_argument("--settings", type=Path, help="the workflow's settings file; the baseline by default")
+    parser.add_argument("--stamp", type=Path, help="the file that marks the rule's files as current")
     parser.add_argument("--shard", type=int, help="run only this shard")
     parser.add_argument("--merge", action="store_true", help="the shards have run")
-    args = parser.parse_args()
+    args = parser.parse_args(arguments)
     prepare_job()
     settings = Settings.read(args.settings) if args.settings else Settings()
     for rule in args.rules:
@@ -77,11 +81,15 @@ def main() -> None:
         else:
             with _plain_failure(rule, args.out, settings):
                 if args.shard is not None:
-                    run_shard(found[0], args.shard, args.out, settings)
+                    _run_shard(found[0], args.shard, args.out, settings, args.stamp)
                 else:
-                    run_job(found[0], args.out, settings, with_shards=not args.merge)
+                    run_job(found[0], args.out, settings, with_shards=not args.merge, stamp=args.stamp)
         print(f"{rule}: {time.perf_counter() - started:.1f} s")
     gc.freeze()  # spares the interpreter a last collection as it exits
+
+
+def _run_shard(job: Job, index: int, out: Path, settings: Settings, stamp: Path | None) -> None:
+    deliver(run_shard(job, index, out, settings), out, f"{job.name}.{index}", stamp)
 
 
 @contextmanager
@@ -94,9 +102,8 @@ def _plain_failure(rule: str, out: Path, settings: Settings) -> Iterator[None]:
             raise
         trace = out.resolve() / STATE / "logs" / f"{rule}.trace"
         cause = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error} (see {trace})"
-        message = f"{rule} cannot run on these inputs: {' '.join(cause.split())}"
-        write_whole({trace: traceback.format_exc(), out / FAILURES / rule: message})
-        raise SystemExit(message) from None
+        write_whole({trace: traceback.format_exc()})
+        raise SystemExit(f"{rule} {BAD_INPUTS}: {' '.join(cause.split())}") from None
 
 
 if __name__ == "__main__":

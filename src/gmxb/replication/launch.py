@@ -2,47 +2,27 @@
 
 import difflib
 import json
-import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from gmxb._files import write_if_changed
-from gmxb.replication.catalogue import STATE, jobs, works
+from gmxb._yaml import read_yaml as read_config
+from gmxb.replication.catalogue import jobs, works
 from gmxb.replication.config import settings_from
-from gmxb.replication.job import FAILURES, LEDGER_FILES
+from gmxb.replication.job import BAD_INPUTS
+from gmxb.replication.ledger import LEDGER_FILES
+from gmxb.replication.lock import check_free
 from gmxb.replication.plan import check_destination
+from gmxb.replication.watch import Outcome, watch
 
-MAX_CONFIG_BYTES = 1_000_000
+__all__ = ["read_config", "rebuild"]
+
 _SNAKEFILE = Path(__file__).parent / "workflow" / "Snakefile"
 # The same choices as profiles/default/config.yaml makes for a checkout.
 _OPTIONS = ("--nolock", "--rerun-incomplete", "--show-failed-logs", "--scheduler=greedy")
-
-
-def read_config(path: Path) -> dict[str, Any]:
-    """A YAML or JSON config file."""
-    import yaml
-
-    class Loader(yaml.SafeLoader):
-        def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-            # YAML would keep the last of two equal keys, and lose the overrides under the first.
-            keys = [str(key.value) for key, _ in node.value]
-            for index, (key, _) in enumerate(node.value):
-                if keys[index] in keys[:index]:
-                    raise ValueError(f"{path}, line {key.start_mark.line + 1}: the key {key.value!r} is given twice")
-            return super().construct_mapping(node, deep)
-
-    if path.stat().st_size > MAX_CONFIG_BYTES:
-        raise ValueError(f"{path} is larger than the limit of {MAX_CONFIG_BYTES // 10**6} MB for a config")
-    try:
-        config = yaml.load(path.read_bytes(), Loader)
-    except yaml.YAMLError as error:
-        raise ValueError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
-    if not isinstance(config, dict | None):
-        raise ValueError(f"{path} must hold keys and values, got {config!r}")
-    return config or {}
 
 
 def rebuild(
@@ -54,8 +34,8 @@ def rebuild(
     config: Mapping[str, Any] | None = None,
     config_folder: Path = Path(),
     dry_run: bool = False,
-) -> int:
-    """Rebuild works, rules or files (everything by default) into `out`, and return Snakemake's exit status."""
+) -> Outcome:
+    """Rebuild works, rules or files (everything by default) into `out`."""
     known = ["all", "ledger", *works(), *LEDGER_FILES, *(name for job in jobs() for name in (job.name, *job.files))]
     targets = [Path(target).as_posix() for target in targets]
     for target in targets:
@@ -68,11 +48,18 @@ def rebuild(
     check_destination(out, settings)
     shards = {"shards": settings.shards} if settings.shards else {}
     resolved = {"out": ".", "quick": settings.quick, "seed": settings.seed, **shards, **settings.overrides}
-    write_if_changed(config_file := out.resolve() / STATE / "config.json", json.dumps(resolved))
-    command = [sys.executable, "-m", "snakemake", *targets, f"--snakefile={_SNAKEFILE}", f"--directory={out}"]
-    command += [f"--cores={cores}", "--workflow-profile=none", *_OPTIONS, "--configfile", str(config_file)]
-    shutil.rmtree(out / FAILURES, ignore_errors=True)
-    status = subprocess.run([*command, *(["--dry-run"] if dry_run else ["--quiet", "rules", "host"])]).returncode
-    if failures := sorted((out / FAILURES).glob("*")):
-        raise ValueError(failures[0].read_text(encoding="utf-8"))
-    return status
+    with tempfile.TemporaryDirectory(prefix="gmxb-") as scratch:
+        config_file = Path(scratch, "config.json")
+        options = [f"--snakefile={_SNAKEFILE}", f"--cores={cores}", "--workflow-profile=none", *_OPTIONS]
+        options.append(f"--configfile={config_file}")
+        if dry_run:  # Snakemake makes folders where it works, so it looks at `out` from elsewhere
+            config_file.write_text(json.dumps(resolved | {"out": str(out.resolve())}))
+            targets = [str(out.resolve() / target) if "/" in target else target for target in targets]
+            command = [sys.executable, "-m", "snakemake", *targets, *options, f"--directory={scratch}", "--dry-run"]
+            return Outcome(subprocess.run([*command, "--quiet", "rules", "host"]).returncode, "")
+        check_free(out)
+        config_file.write_text(json.dumps(resolved))
+        outcome = watch([*targets, *options, f"--directory={out}"])
+    if outcome.status and BAD_INPUTS in outcome.message:
+        raise ValueError(outcome.message.splitlines()[0])
+    return outcome

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 
 
-def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    """A table in GitHub's Markdown."""
-    lines = ([str(cell).replace("|", r"\|") for cell in row] for row in (header, ["---"] * len(header), *rows))
+def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]], *, right_from: int | None = None) -> str:
+    """A table in GitHub's Markdown, aligned right from the column `right_from` on."""
+    rule = ["---" + ":" * (right_from is not None and column >= right_from) for column in range(len(header))]
+    lines = ([str(cell).replace("|", r"\|") for cell in row] for row in (header, rule, *rows))
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 

@@ -1,20 +1,21 @@
-"""Executes a notebook from its script: ``python -m gmxb.replication.notebooks SCRIPT NOTEBOOK``."""
+"""Executes a notebook from its script: ``python -m gmxb.replication.notebooks SCRIPT [STAMP]``."""
 
 import os
 import sys
 from pathlib import Path
 
-from gmxb._files import write_whole
 from gmxb.replication.process import SINGLE_THREADED
+from gmxb.replication.stamps import deliver
 
 
-def execute(script: Path, destination: Path) -> None:
-    """Run a script in jupytext's percent format, and write a notebook that is the same on every run."""
+def execute(script: Path, stamp: Path | None = None) -> None:
+    """Run a script in jupytext's percent format, into a notebook beside its folder that is the same on every run."""
     import jupytext
     import nbformat
     from nbclient import NotebookClient
 
     os.environ.update(SINGLE_THREADED)
+    destination = script.parent.with_name(f"{script.stem}.ipynb")
     notebook = jupytext.read(script)
     resources = {"metadata": {"path": str(destination.parent)}}
     client = NotebookClient(
@@ -31,7 +32,8 @@ def execute(script: Path, destination: Path) -> None:
             raise ValueError(f"{script.name}, cell {index}, wrote to stderr: {warnings[0]}")
         cell.id = f"cell-{index}"
         cell.metadata.pop("lines_to_next_cell", None)
-    write_whole({destination: nbformat.writes(nbformat.from_dict(notebook)) + "\n"})
+    text = nbformat.writes(nbformat.from_dict(notebook)) + "\n"
+    deliver({destination: text}, destination.parents[1], f"notebook_{script.stem}", stamp)
 
 
 if __name__ == "__main__":

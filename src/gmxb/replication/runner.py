@@ -1,4 +1,4 @@
-"""Runs one study, one shard or one module of figures, and writes its outputs whole or not at all."""
+"""Runs one study, one shard or one module of figures, and returns the files that it makes."""
 
 import importlib
 import pickle
@@ -6,40 +6,40 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gmxb._files import write_whole
+from gmxb._files import Files
 from gmxb.papers.recipe import Run
 from gmxb.replication.catalogue import Job, needed_by
 from gmxb.replication.settings import Settings
 from gmxb.replication.tables import frame_text, results_text
 
 
-def run_study(job: Job, out: Path, settings: Settings) -> None:
-    """Compute a study into the folder `out`."""
+def run_study(job: Job, out: Path, settings: Settings) -> Files:
+    """Compute a study for the folder `out`."""
     run = _new_run(job, out, settings)
     returned = importlib.import_module(job.module).compute(run)
     absent = [path for key, path in job.tables.items() if key not in run.tables]
     if absent := absent + [path for name, path in job.frames.items() if name not in run.frames]:
         raise ValueError(f"{job.name} declares, but did not produce, {', '.join(absent)}")
-    files: dict[Path, str | bytes] = {out / path: results_text(run.tables[key]) for key, path in job.tables.items()}
+    files: Files = {out / path: results_text(run.tables[key]) for key, path in job.tables.items()}
     for name, path in job.frames.items():
         files[out / path] = frame_text(run.frames[name])
-    write_whole(files | {out / job.handover(): pickle.dumps(returned)})
+    return files | {out / job.handover(): pickle.dumps(returned)}
 
 
-def run_shard(job: Job, index: int, out: Path, settings: Settings) -> None:
+def run_shard(job: Job, index: int, out: Path, settings: Settings) -> Files:
     """Compute one shard of a study."""
     returned = importlib.import_module(job.module).shard(_new_run(job, out, settings), index, job.study.shards)
-    write_whole({out / job.handover(f"{job.stem}.{index}"): pickle.dumps(returned)})
+    return {out / job.handover(f"{job.stem}.{index}"): pickle.dumps(returned)}
 
 
-def draw_figures(job: Job, out: Path, label: str) -> None:
+def draw_figures(job: Job, out: Path, label: str) -> Files:
     """Draw a module's figures from saved data; `label` marks a run that is not the baseline."""
     import pandas as pd
 
     from gmxb.plotting import footnote, house_style, png_bytes
 
     data = {name: pd.read_csv(out / path) for study in needed_by(job) for name, path in study.frames.items()}
-    files: dict[Path, str | bytes] = {}
+    files: Files = {}
     with house_style():
         module = importlib.import_module(job.module)
         for name, path in job.pictures.items():
@@ -47,7 +47,7 @@ def draw_figures(job: Job, out: Path, label: str) -> None:
             if note := f"{'Our own figure: the work has none.' * name.startswith('ours_')} {label}".strip():
                 footnote(figure, note)
             files[out / path] = png_bytes(figure)
-    write_whole(files)
+    return files
 
 
 def _new_run(job: Job, out: Path, settings: Settings) -> Run:

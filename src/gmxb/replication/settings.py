@@ -37,9 +37,7 @@ class Settings:
         """The part of these settings that can reach `job`, with the contents of the files that it names."""
         overrides = self.overrides.get(job.source, {})
         if overrides:
-            files = import_closure(filter(None, [module_path(job.module)]))
-            used = {path.stem for path in files if path.parent.name == "inputs"}
-            overrides = {group: values for group, values in overrides.items() if group in used}
+            overrides = {group: values for group, values in overrides.items() if group in groups_read_by(job)}
         contents = [digest(Path(text).read_bytes()) for text in _texts(overrides) if is_data_file(text)]
         return json.dumps([self.quick, self.seed, overrides, contents], sort_keys=True)
 
@@ -53,9 +51,15 @@ class Settings:
         return cls(**json.loads(path.read_text(encoding="utf-8")))
 
 
+def groups_read_by(job: Job) -> set[str]:
+    """The groups of inputs that a job's code imports."""
+    files = import_closure(filter(None, [module_path(job.module)]))
+    return {path.stem for path in files if path.parent.name == "inputs"}
+
+
 def is_data_file(text: str) -> bool:
     """Whether a config's value names a user's file."""
-    return text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx"))
+    return text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xml"))
 
 
 def _texts(value: Any) -> Iterator[str]:

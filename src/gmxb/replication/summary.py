@@ -5,22 +5,17 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from gmxb.replication.catalogue import jobs, works
+from gmxb.replication.catalogue import jobs, short_citation, works
 from gmxb.replication.findings import Finding, findings
-from gmxb.replication.grading import GRADES
+from gmxb.replication.grading import OUTCOMES
+from gmxb.replication.guide import captions
 from gmxb.replication.ledger import NOT_RUN, Line
 from gmxb.replication.markdown import literal, markdown_table
-from gmxb.replication.readings import readings
+from gmxb.replication.readings import readings, verb_for
 from gmxb.replication.settings import Settings
 from gmxb.replication.tables import published, published_figures, reading_order
 
-OUTCOMES = (*GRADES, "fitted")
-SCOREBOARD_HEADER = ("Work", "Numbers", *OUTCOMES, "Share matched")
-
-
-def short_citation(source: str) -> str:
-    """Authors and year."""
-    return works()[source].split("),")[0] + ")"
+SCOREBOARD_HEADER = ("Work", "Numbers", *map(str.capitalize, OUTCOMES), "On printed inputs alone")
 
 
 def scoreboard_rows(lines: Sequence[Line]) -> list[list[str]]:
@@ -28,9 +23,13 @@ def scoreboard_rows(lines: Sequence[Line]) -> list[list[str]]:
     groups = {short_citation(source): [line for line in lines if line.source == source] for source in works()}
     rows = []
     for name, group in (groups | {"All": list(lines)}).items():
-        counts = Counter(line.outcome for line in group)
-        share = f"{counts['match'] / len(group):.1%}"
-        rows.append([name, f"{len(group):,}", *(f"{counts[outcome]:,}" for outcome in OUTCOMES), share])
+        if group:
+            counts = {outcome: f"{sum(line.outcome == outcome for line in group):,}" for outcome in OUTCOMES}
+            counts["sharp"] += f" ({sum(line.outcome == 'sharp' for line in group) / len(group):.0%})"
+            stated = Counter(line.outcome for line in group if line.basis == "stated")
+            rows.append(
+                [name, f"{len(group):,}", *counts.values(), f"{stated['sharp']:,} sharp, {stated['loose']:,} loose"]
+            )
     return rows
 
 
@@ -56,9 +55,11 @@ def results_page(lines: Sequence[Line], out: Path, settings: Settings) -> str:
     if settings.is_what_if:
         parts.append("Grades below set other inputs against the print. [what_if.md](what_if.md) has the comparison.")
     parts += [
-        "\n".join(f"- Read {literal(text)}" for text in readings(out, settings)),
-        "Generated from [ledger.csv](ledger.csv), which grades every printed number. A `fitted` number was used to "
-        "recover an input and never counts as reproduced. [findings.md](findings.md) explains the gaps; "
+        "\n".join(f"- {verb_for(text)}{literal(text)}" for text in readings(out, settings)),
+        "Generated from [ledger.csv](ledger.csv), which grades every printed number. A sharp match has a tolerance "
+        "of at most 10% of the print; a loose one says only that nothing contradicts the print. A fitted number chose "
+        "an input, and never counts as reproduced. [exhibits.csv](exhibits.csv) says how strong each table's evidence "
+        "is, and [findings.md](findings.md) explains the gaps; "
         f"`{NOT_RUN}` marks numbers whose rule has not run in this folder.",
         markdown_table(SCOREBOARD_HEADER, scoreboard_rows(lines)),
     ]
@@ -122,7 +123,7 @@ def _exhibit_rows(source: str, lines: list[Line], out: Path) -> list[Sequence[st
         keys = dict.fromkeys(key for line in own for key in line.finding.split(";") if key not in ("", NOT_RUN))
         rows.append(
             (
-                name,
+                f"{name}: {captions(source)[name].title}" if name in captions(source) else name,
                 ", ".join(dict.fromkeys(f"`{rule}`" for rule, _, _ in made)),
                 ", ".join(f"[{label}](../{path})" for _, label, path in made if (out / path).exists()),
                 ", ".join(f"{counts[outcome]} {outcome}" for outcome in OUTCOMES if counts[outcome]),

@@ -53,6 +53,16 @@ def published(source: str) -> dict[str, dict[Key, str]]:
     return {path.stem: {(r["row"], r["column"]): r["value"] for r in read_rows(path)} for path in paths}
 
 
+def printed_errors(source: str, exhibit: str) -> dict[Key, float]:
+    """The standard errors that a work prints, or that its 95% intervals imply."""
+    rows = read_rows(PAPERS / source / "published" / f"{exhibit}.csv")
+    return {
+        (r["row"], r["column"]): float(r.get("std_error") or (float(r["high"]) - float(r["low"])) / (2 * 1.96))
+        for r in rows
+        if r.get("std_error") or (r.get("low") and r.get("high"))
+    }
+
+
 def published_figures(source: str) -> list[str]:
     """The figures of a work that the package redraws."""
     return [row["figure"] for row in read_rows(PAPERS / "figures.csv") if row["source"] == source]
@@ -60,7 +70,12 @@ def published_figures(source: str) -> list[str]:
 
 def read_results(path: Path) -> dict[Key, Result]:
     """An exhibit's computed numbers; an absent file has none."""
-    rows = read_rows(path) if path.exists() else []
+    return parse_results(path.read_text(encoding="utf-8") if path.exists() else "")
+
+
+def parse_results(text: str) -> dict[Key, Result]:
+    """The numbers in the text of a result file."""
+    rows = csv.DictReader(io.StringIO(text))
     return {(r["row"], r["column"]): Result(*(float(r[n]) if r[n] else None for n in Result._fields)) for r in rows}
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gmxb.papers.recipe import Result
-from gmxb.replication.catalogue import PACKAGE, jobs, works
+from gmxb.replication.catalogue import baseline_folder, jobs, works
 from gmxb.replication.ledger import is_current
 from gmxb.replication.markdown import literal, markdown_table
 from gmxb.replication.settings import Settings
@@ -30,12 +30,6 @@ class Change(NamedTuple):
     def moved(self) -> bool:
         """Whether the two differ at the digits that are shown."""
         return _shown(self.baseline) != _shown(self.new)
-
-
-def baseline_folder() -> Path:
-    """The committed tables: a wheel carries a copy, and a checkout has them in results/."""
-    shipped = PACKAGE / "replication" / "baseline"
-    return shipped if shipped.is_dir() else PACKAGE.parents[1] / "results"
 
 
 def changes(out: Path, settings: Settings) -> Iterator[Change]:

@@ -1,6 +1,6 @@
-# A rule for each study and module of figures, a target for each work, and the ledger.
+# A rule for each study, module of figures and notebook, and the targets. The including file defines `plan`.
 #
-# The including file defines `plan`, and `extra_targets` by work.
+# A rule's output is a stamp that its job writes with the tables or figures; gmxb/replication/stamps.py says why.
 
 
 onstart:
@@ -11,12 +11,26 @@ onsuccess:
     plan.finish()
 
 
-localrules:
-    ledger,
+onerror:
+    plan.fail(log)
 
 
 wildcard_constraints:
     shard=r"\d+",
+
+
+# A target has no output and does nothing, so it always runs, and the run always ends with the ledger and the verdict.
+for target, stamps in {"all": plan.everything(), **plan.targets()}.items():
+
+    rule:
+        name:
+            target
+        default_target: target == "all"
+        input:
+            stamps,
+        localrule: True
+        shell:
+            "exit 0"
 
 
 for job in plan.jobs:
@@ -26,9 +40,9 @@ for job in plan.jobs:
             job.name
         input:
             plan.inputs(job),
-            plan.shard_files(job),
+            plan.shard_stamps(job),
         output:
-            plan.outputs(job),
+            plan.stamp(job),
         log:
             plan.state(f"logs/{job.name}.log"),
         benchmark:
@@ -38,7 +52,7 @@ for job in plan.jobs:
         resources:
             mem_mb=job.study.memory_mb,
         shell:
-            "{plan.command} --merge {rule} > {log:q} 2>&1"
+            "{plan.command} --stamp {output:q} --merge {rule} > {log:q} 2>&1"
 
     if job.study.shards:
 
@@ -48,7 +62,7 @@ for job in plan.jobs:
             input:
                 plan.inputs(job),
             output:
-                plan.shard_file(job, "{shard}"),
+                plan.shard_stamp(job, "{shard}"),
             log:
                 plan.state(f"logs/{job.name}.{{shard}}.log"),
             benchmark:
@@ -60,32 +74,23 @@ for job in plan.jobs:
             params:
                 study=job.name,
             shell:
-                "{plan.command} --shard {wildcards.shard} {params.study} > {log:q} 2>&1"
+                "{plan.command} --stamp {output:q} --shard {wildcards.shard} {params.study} > {log:q} 2>&1"
 
 
-for source in plan.sources:
+for script in plan.scripts:
 
     rule:
         name:
-            source
+            f"notebook_{script.stem}"
         input:
-            plan.grading_fingerprint,
-            plan.files(source),
-            extra_targets.get(source, []),
+            plan.notebook_inputs(script),
         output:
-            touch(plan.state(f"done/{source}")),
-        localrule: True
-
-
-rule ledger:
-    input:
-        plan.grading_fingerprint,
-        plan.files(),
-    output:
-        plan.ledger_files,
-    log:
-        plan.state("logs/ledger.log"),
-    benchmark:
-        plan.state("times/ledger.tsv")
-    shell:
-        "{plan.command} ledger > {log:q} 2>&1"
+            plan.notebook_stamp(script),
+        log:
+            plan.state(f"logs/notebook_{script.stem}.log"),
+        benchmark:
+            plan.state(f"times/notebook_{script.stem}.tsv")
+        params:
+            script=script,
+        shell:
+            "{plan.python} -m gmxb.replication.notebooks {params.script:q} {output:q} > {log:q} 2>&1"

@@ -2,19 +2,21 @@
 
 import base64
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 
 import pandas as pd
 
-from gmxb.replication.catalogue import STATE, jobs, works
-from gmxb.replication.display import LEGEND, Exhibits
+from gmxb.published.numbers import Exhibit
+from gmxb.published.table import Table
+from gmxb.replication.catalogue import STATE, jobs, short_citation, works
 from gmxb.replication.findings import findings
+from gmxb.replication.guide import exhibit_label
 from gmxb.replication.ledger import NOT_RUN, Line, is_current, ledger_lines
 from gmxb.replication.readings import readings
 from gmxb.replication.settings import Settings
-from gmxb.replication.summary import SCOREBOARD_HEADER, run_label, scoreboard_rows, short_citation
+from gmxb.replication.summary import SCOREBOARD_HEADER, run_label, scoreboard_rows
 from gmxb.replication.tables import reading_order
 
 _STYLE = """
@@ -23,13 +25,11 @@ nav { position: sticky; top: 0; background: #fff; border-bottom: 1px solid #ccc;
 nav a, .contents a { margin-right: 1rem; white-space: nowrap }
 [id] { scroll-margin-top: 3rem }
 a { color: #0072b2 } h2 { margin-top: 3rem } h3 { margin: 2rem 0 .5rem } img { max-width: 100% }
-.wide { overflow-x: auto } .contents { font-size: 13px; line-height: 1.8 }
+.contents { font-size: 13px; line-height: 1.8 }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
-td, th { border-bottom: 1px solid #e3e3e3; padding: .2rem .6rem; text-align: right; white-space: nowrap }
-th:first-child { text-align: left } tbody th { font-weight: normal }
-.close { background: #fdf1d6 } .differs { background: #f8d9c8 } dt { font-weight: 600 } dd { margin: 0 0 .4rem }
+td, th { border-bottom: 1px solid #e3e3e3; padding: .2rem .6rem }
+dt { font-weight: 600 } dd { margin: 0 0 .4rem }
 """
-_CLASSES = {"≈": ' class="close"', "≠": ' class="differs"'}
 
 
 def report_html(out: Path) -> str:
@@ -41,14 +41,14 @@ def report_html(out: Path) -> str:
     settings = Settings.read(noted) if noted.exists() else Settings()
     lines = {source: list(ledger_lines(source, out, settings)) for source in works()}
     links = " ".join(f'<a href="#{source}">{escape(short_citation(source))}</a>' for source in sources)
+    rows = scoreboard_rows([line for own in lines.values() for line in own])
     parts = [
         '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width">',
         f"<title>gmxb: printed beside computed</title><style>{_STYLE}</style></head><body>",
         f'<nav><a href="#scoreboard">Scoreboard</a> {links}</nav><h1 id="scoreboard">Printed beside computed</h1>',
         *(f"<p><b>{escape(text)}</b></p>" for text in (run_label(settings), *readings(out, settings)) if text),
-        _table(SCOREBOARD_HEADER, scoreboard_rows([line for own in lines.values() for line in own])),
-        f"<p>{_prose(LEGEND)}</p>",
+        Table.of(pd.DataFrame(rows, columns=SCOREBOARD_HEADER).set_index("Work"), "Scoreboard").html(),
         *(part for source in sources for part in _work(source, lines[source], out, settings)),
         "</body></html>",
     ]
@@ -56,7 +56,7 @@ def report_html(out: Path) -> str:
 
 
 def _work(source: str, lines: list[Line], out: Path, settings: Settings) -> Iterator[str]:
-    exhibits, sections = Exhibits(source, out=out), dict[str, list[str]]()
+    sections = dict[str, list[str]]()
     for job in jobs(source):
         if not is_current(job, out, settings):
             continue
@@ -64,28 +64,21 @@ def _work(source: str, lines: list[Line], out: Path, settings: Settings) -> Iter
             if (out / path).exists():
                 picture = base64.b64encode((out / path).read_bytes()).decode()
                 sections.setdefault(name, []).append(
-                    f'<img alt="{_title(name)}" src="data:image/png;base64,{picture}">'
+                    f'<img alt="{exhibit_label(name)}" src="data:image/png;base64,{picture}">'
                 )
-        for (name, corrected), path in job.tables.items():
-            if (out / path).exists():
-                table = _frame(exhibits.table(name, corrected=corrected).reset_index(names=""))
-                lead = "<p>Printed beside the model as the work states it:</p>" * corrected
-                sections.setdefault(name, []).append(lead + table + _citations(source, name, lines) * (not corrected))
-        for name in job.frames:
+        for name in job.study.exhibits:
+            if (out / job.tables[name, False]).exists():
+                table = Exhibit(source, name, results=out / "results", slots=tuple(settings.slots)).table()
+                sections.setdefault(name, []).append(table.html() + _citations(source, name, lines))
+        for name, path in job.frames.items():
             # Longer frames are the data behind a figure.
-            if (
-                name.startswith("ours_")
-                and (out / job.frames[name]).exists()
-                and len(frame := exhibits.data(name)) <= 60
-            ):
-                sections.setdefault(name, []).append(
-                    _frame(frame.map(lambda cell: f"{cell:.4g}" if isinstance(cell, float) else cell))
-                )
+            if name.startswith("ours_") and (out / path).exists() and len(frame := pd.read_csv(out / path)) <= 60:
+                sections.setdefault(name, []).append(Table.of(frame, "Our own table").html())
     names = sorted(sections, key=lambda name: (name.startswith("ours_"), reading_order(name)))
-    contents = " ".join(f'<a href="#{source}-{name}">{_title(name)}</a>' for name in (*names, "findings"))
+    contents = " ".join(f'<a href="#{source}-{name}">{exhibit_label(name)}</a>' for name in (*names, "findings"))
     yield f'<h2 id="{source}">{escape(works()[source])}</h2><p class="contents">{contents}</p>'
     for name in names:
-        yield f'<h3 id="{source}-{name}">{_title(name)}</h3>{"".join(sections[name])}'
+        yield f'<h3 id="{source}-{name}">{exhibit_label(name)}</h3>{"".join(sections[name])}'
     yield f'<h3 id="{source}-findings">Findings</h3>'
     for finding in findings(source).values():
         entries = "".join(f"<dt>{label}</dt><dd>{_prose(text)}</dd>" for label, text in finding.parts().items())
@@ -96,25 +89,6 @@ def _citations(source: str, exhibit: str, lines: list[Line]) -> str:
     cited = (key for line in lines if line.exhibit == exhibit for key in line.finding.split(";"))
     links = [f'<a href="#{source}-finding-{key}">{key}</a>' for key in dict.fromkeys(cited) if key not in ("", NOT_RUN)]
     return f"<p>Findings: {', '.join(links)}</p>" if links else ""
-
-
-def _title(name: str) -> str:
-    kind, _, rest = name.partition("_")
-    number = re.sub(r"(?<=\d)_(?=\d)", ".", rest).replace("_", " ")
-    return f"{kind.capitalize()}{':' * (kind == 'ours')} {number}".strip()
-
-
-def _frame(frame: pd.DataFrame) -> str:
-    return _table(list(frame.columns), frame.replace("nan", "").fillna("").to_numpy().tolist())
-
-
-def _table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    def cell(tag: str, content: object) -> str:
-        return f"<{tag}{_CLASSES.get(str(content)[-1:], '')}>{escape(str(content))}</{tag}>"
-
-    head = "".join(cell("th", name) for name in header)
-    body = "".join(f"<tr>{cell('th', row[0])}{''.join(cell('td', each) for each in row[1:])}</tr>" for row in rows)
-    return f'<div class="wide"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
 
 
 def _prose(text: str) -> str:

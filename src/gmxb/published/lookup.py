@@ -1,0 +1,69 @@
+"""Finds an exhibit by the names that a reader would use."""
+
+import difflib
+import re
+from collections.abc import Collection
+
+import pandas as pd
+
+from gmxb.published.numbers import Exhibit
+from gmxb.replication.catalogue import baseline_folder, works
+from gmxb.replication.guide import exhibit_label
+from gmxb.replication.tables import published, published_figures
+
+__all__ = ["exhibit", "exhibits"]
+
+
+def exhibit(work: str, name: str) -> Exhibit:
+    """One table of a work, as shipped. Nothing is recomputed.
+
+    Parameters
+    ----------
+    work : "hardy2003", "ho2005", "jimenez2009", "marshall2011" or "zhou_gao"; the first author's name will do.
+    name : "2.2", "Table 2.2" or "table_2_2". Numbers that stand in prose have names such as "text_2_3".
+
+    Examples
+    --------
+    >>> table = exhibit("marshall2011", "2.2")
+    >>> float(table.printed.loc["g=0.05", "fair_fee_pct"])
+    1.19
+    """
+    source = work_key(work)
+    return Exhibit(source, exhibit_key(source, name))
+
+
+def exhibits(work: str | None = None) -> pd.DataFrame:
+    """A row for each exhibit of one work, or of all: its title, page, counts and the strength of its evidence."""
+    table = pd.read_csv(baseline_folder() / "exhibits.csv", dtype={"page": "Int64", "section": str})
+    return table if work is None else table[table["source"] == work_key(work)].reset_index(drop=True)
+
+
+def work_key(work: str) -> str:
+    """The key of the work that `work` names."""
+    spelt = _spelt(work)
+    found = [key for key in works() if spelt in (key, key.rstrip("0123456789"), key.split("_")[0])]
+    if not found:
+        raise ValueError(f"there is no work {work!r}{_nearest(spelt, works())} (known: {', '.join(works())})")
+    return found[0]
+
+
+def exhibit_key(source: str, name: str) -> str:
+    """The key of the exhibit that `name` names."""
+    if isinstance(name, float):
+        raise ValueError(f"name the exhibit as text, such as '{name}', since 4.1 and 4.10 are the same number")
+    spelt, known = _spelt(name), published(source)
+    for key in (spelt, f"table_{spelt}"):
+        if key in known:
+            return key
+    if spelt in published_figures(source):
+        raise ValueError(f"{exhibit_label(spelt)} of {source} prints no numbers; it is figures/{source}/{spelt}.png")
+    hint = _nearest(spelt if spelt[:1].isalpha() else f"table_{spelt}", known)
+    raise ValueError(f"{source} has no exhibit {name!r}{hint}; `gmxb show {source}` lists them")
+
+
+def _spelt(name: object) -> str:
+    return re.sub(r"[\s._-]+", "_", str(name).strip().lower())
+
+
+def _nearest(word: str, known: Collection[str]) -> str:
+    return f"; the nearest is {difflib.get_close_matches(word, known, n=1, cutoff=0)[0]!r}"
