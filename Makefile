@@ -5,7 +5,7 @@ UV := .uv/bin/uv
 BIN := .venv/bin
 SYNC := $(UV) sync --frozen --inexact --python $(PYTHON)
 
-.PHONY: all quick record test lint report bench docs setup
+.PHONY: all quick record test faults lint report bench docs setup
 
 all: setup
 	$(BIN)/python -m gmxb.replication.watch --cores $(CORES)
@@ -18,6 +18,9 @@ record: setup
 
 test: setup
 	$(BIN)/pytest -n $(CORES)
+
+faults: setup
+	$(BIN)/python tests/planted_faults.py
 
 lint: setup
 	$(BIN)/ruff check .

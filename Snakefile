@@ -8,6 +8,14 @@ from gmxb.replication.plan import Plan
 plan = Plan(workflow, notebooks=Path("notebooks/sources"))
 
 
+rule all:
+    input:
+        plan.everything(),
+    localrule: True
+    shell:
+        "exit 0"
+
+
 include: PACKAGE / "replication/workflow/rules.smk"
 
 

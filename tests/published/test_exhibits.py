@@ -150,7 +150,7 @@ def test_check_s_exit_status(tmp_path, capsys):
         return main(["check", "marshall2011", "2.2", "--values", str(path), *flags])
 
     assert check("g=0.05,fair_fee_pct,1.19") == 0
-    assert check("g=0.05,fair_fee_pct,one") == 2
+    assert check("g=0.05,fair_fee_pct,one\ng=0.06,fair_fee_pct,2.8") == 2
     assert "line 2: 'one' is not a number" in capsys.readouterr().err
     assert check("g=0.05,fair_fee_pct,2", "--json") == 1
     assert json.loads(capsys.readouterr().out)["differences"][0]["row"] == "g=0.05"

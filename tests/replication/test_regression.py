@@ -19,7 +19,7 @@ from gmxb.replication.round_off import settled
     [
         ("marshall2011_fair_fees", "table_2_2.csv", "source_error", 10, "source_error is"),
         ("marshall2011_fair_fees", "table_2_3.csv", "value", 1.01, "against the baseline's"),
-        ("zhou_gao_values", "table_4.csv", "std_error", 0.5, "std_error is"),
+        ("marshall2011_semi_static", "table_4_2.csv", "std_error", 0.5, "std_error is"),
     ],
 )
 def test_a_changed_column_is_named(rule, file, column, factor, said, root, tmp_path):

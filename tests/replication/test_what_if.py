@@ -3,9 +3,9 @@ import re
 
 import pandas as pd
 import pytest
-from gmxb.replication.report import report_html
 
 from gmxb.cli import main
+from gmxb.published._report import report_html
 from gmxb.replication.catalogue import jobs, works
 from gmxb.replication.config import settings_from
 from gmxb.replication.job import run_job, write_ledger

@@ -91,6 +91,8 @@ def _file_frame(path: Path) -> pd.DataFrame:
     headed = [index for index, row in enumerate(rows) if "column" in map(str.lower, row.cells)]
     header, *body = rows[headed[0] if headed else 0 :]
     names = [name.lower() if headed else name for name in header.cells]
+    if len(names) < 2 or not body:
+        raise file.error("there is no line with a number under a header such as row,column,value")
     if wide := [row for row in body if any(row.cells[len(names) :])]:
         raise file.error(f"there are more cells than the header's {len(names)}", at=wide[0].place)
     places, columns = [row.place for row in body], []

@@ -20,12 +20,11 @@ wildcard_constraints:
 
 
 # A target has no output and does nothing, so it always runs, and the run always ends with the ledger and the verdict.
-for target, stamps in {"all": plan.everything(), **plan.targets()}.items():
+for target, stamps in plan.targets().items():
 
     rule:
         name:
             target
-        default_target: target == "all"
         input:
             stamps,
         localrule: True
