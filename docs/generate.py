@@ -27,7 +27,9 @@ draw figures. Every rule feeds `ledger`, and a work's studies feed its notebooks
 
 
 def api_page() -> str:
-    parts = [API_LEAD, "## `gmxb`", _table([_row("Estimate", gmxb.Estimate, PACKAGE / "estimate.py")])]
+    homes = {"Estimate": "estimate.py", "InputWarning": "_checks.py"}
+    top = [_row(name, getattr(gmxb, name), PACKAGE / home) for name, home in homes.items()]
+    parts = [API_LEAD, "## `gmxb`", _table(top)]
     for name in PACKAGES:
         package = importlib.import_module(f"gmxb.{name}")
         imports = [

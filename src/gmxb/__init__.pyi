@@ -7,4 +7,5 @@ from . import markets as markets
 from . import published as published
 from . import risk as risk
 from . import valuation as valuation
+from ._checks import InputWarning as InputWarning
 from .estimate import Estimate as Estimate

@@ -13,7 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` with numba and cache it on disk.
+    """Compile `function` with numba and cache it on disk, if there is anywhere to write.
 
     Numba misses an edit to a callee in another file, so the cache's folder is keyed on the files of every kernel that
     this module imports by name. Constants that a kernel reads must live in its own file.
@@ -27,6 +27,8 @@ def kernel(function: Function) -> Function:
         configuration.CACHE_DIR = str(folder / hashlib.sha256(sources).hexdigest()[:12])
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # numba found no folder that it may write to
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
     finally:
         configuration.CACHE_DIR = usual
 

@@ -1,8 +1,11 @@
 """A sampled number with its standard error."""
 
+import math
 from dataclasses import dataclass
 
 __all__ = ["Estimate"]
+
+_TINY_SAMPLE = 100
 
 
 @dataclass(frozen=True)
@@ -24,3 +27,9 @@ class Estimate:
 
     def __str__(self) -> str:
         return format(self)
+
+
+def sample_estimate(value: float, std_error: float, *, size: int) -> Estimate:
+    """An estimate from `size` draws. If a tiny sample shows no spread, its error is unknown, and so infinite."""
+    blind = size < _TINY_SAMPLE and std_error <= 1e-12 * abs(value)
+    return Estimate(float(value), math.inf if blind else float(std_error))

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_choice, check_count, check_range
+from gmxb._checks import check_choice, check_count, check_range, check_rate
 from gmxb._types import Array
 
 __all__ = ["EIA"]
@@ -47,12 +47,14 @@ class EIA:
         check_range("term", self.term, at_most=150)
         check_range("premium", self.premium, above=0)
         for name in ("participation", "guaranteed_share"):
-            check_range(name, getattr(self, name), at_least=0)
+            check_rate(name, getattr(self, name), suspect=10, at_least=0)
         for name in ("rollup", "floor"):
-            check_range(name, getattr(self, name), above=-1, at_most=1)
+            check_rate(name, getattr(self, name), above=-1, at_most=1)
         if not self.is_ratchet and (self.floor or self.cap is not None):
             raise ValueError(f"only the ratchets, car and sar, have a yearly floor or cap; the design is {self.design}")
-        if self.cap is not None and check_range("cap", self.cap) < self.floor:
+        if self.cap is not None:
+            check_rate("cap", self.cap, suspect=1)
+        if self.cap is not None and self.cap < self.floor:
             raise ValueError(f"cap must be at least the floor of {self.floor:g}, got {self.cap:g}")
 
     @property
@@ -67,7 +69,8 @@ class EIA:
 
     def option_budget(self, spread: float) -> float:
         """What is left to buy the option, if the guaranteed share earns the force `spread` beyond its costs (13.2)."""
-        return self.premium * (1 - self.guaranteed_share * math.exp(-check_range("spread", spread) * self.term))
+        check_rate("spread", spread)
+        return self.premium * (1 - self.guaranteed_share * math.exp(-spread * self.term))
 
     def indexed_amount(self, index: ArrayLike) -> Array:
         """The amount before the guarantee. The last axis of `index` holds its level at issue and each anniversary."""

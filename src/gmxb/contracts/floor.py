@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_count, check_range
+from gmxb._arguments import check_fields
+from gmxb._checks import check_count, check_range, check_rate
 from gmxb._types import Array
 
 
@@ -47,11 +48,12 @@ class FloorContract:
     duration: float = 0.0
 
     def __post_init__(self) -> None:
+        check_fields(self)
         check_range("term", self.term, above=0, at_most=150)
         check_range("premium", self.premium, above=0)
         for name in ("fee", "other_charges", "rollup"):
-            check_range(name, getattr(self, name), at_least=0, at_most=1)
-        check_range("lapse_force", self.lapse_force, at_least=0, at_most=5)
+            check_rate(name, getattr(self, name), at_least=0, at_most=1)
+        check_rate("lapse_force", self.lapse_force, at_least=0, at_most=5)
         check_range("duration", self.duration, at_least=0)
         for name in ("guarantee", "age"):
             if getattr(self, name) is not None:

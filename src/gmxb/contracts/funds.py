@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 
@@ -44,11 +45,13 @@ class RandomBehaviour:
         for field in fields(self):
             check_range(field.name, getattr(self, field.name), at_least=0, at_most=1)
 
+    @checked
     def draw_rates(self, *, paths: int, rng: np.random.Generator) -> Array:
         """The lapse rate and the withdrawal rate of each scenario, of shape (2, paths), capped at 1."""
         factors = rng.lognormal(-(self.dispersion**2) / 2, self.dispersion, size=(2, paths))
         return np.minimum(factors * [[self.lapse_rate], [self.withdrawal_rate]], 1)
 
+    @checked
     def transfer(self, equity_share: Array, *, rng: np.random.Generator) -> Array:
         """The equity shares after a year's transfers."""
         return np.clip(equity_share + self.transfer_volatility * rng.standard_normal(equity_share.shape), 0, 1)

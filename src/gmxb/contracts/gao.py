@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_range
+from gmxb._arguments import check_fields
+from gmxb._checks import check_range, check_rate
 from gmxb._types import Array
 from gmxb.lives.annuities import Annuity
 
@@ -37,11 +38,12 @@ class GAO:
     fee: float = 0.0
 
     def __post_init__(self) -> None:
+        check_fields(self)
         check_range("term", self.term, above=0, at_most=150)
-        check_range("payout_rate", self.payout_rate, above=0, below=1)
+        check_rate("payout_rate", self.payout_rate, above=0, below=1)
         check_range("premium", self.premium, above=0)
         check_range("survival", self.survival, at_least=0, at_most=1)
-        check_range("fee", self.fee, at_least=0, at_most=1)
+        check_rate("fee", self.fee, at_least=0, at_most=1)
         if not np.dot(self.annuity.times, self.annuity.payments) > 0:
             raise ValueError("the annuity pays nothing after the vesting date, so there is no option on its price")
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from gmxb._arguments import check_fields
 from gmxb._checks import check_choice, check_count, check_increasing, check_range
 from gmxb.contracts.floor import FloorContract
 
@@ -32,6 +33,7 @@ class Reset:
     covers_last_part: bool = True
 
     def __post_init__(self) -> None:
+        check_fields(self)
         check_range("threshold", self.threshold, above=1)
         check_range("the reset's term", self.term, above=0)
         check_choice("dates_per_year", self.dates_per_year, (1, 2, 3, 4, 6, 12))

@@ -7,7 +7,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_choice, check_count, check_range
+from gmxb._arguments import check_fields, checked
+from gmxb._checks import check_choice, check_count, check_range, check_rate, warn_of_input
 from gmxb._types import Array
 from gmxb.lives.annuities import Annuity
 
@@ -78,11 +79,12 @@ class GMIB:
     step_up_years: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        check_range("payout_rate", self.payout_rate, at_least=0)
+        check_fields(self)
+        check_rate("payout_rate", self.payout_rate, at_least=0)
         check_range("premium", self.premium, above=0)
         check_count("term", self.term)
         for name in ("rollup", "fee", "other_charges", "lapse_rate", "bonus"):
-            check_range(name, getattr(self, name), at_least=0, at_most=1)
+            check_rate(name, getattr(self, name), at_least=0, at_most=1)
         check_choice("fee_basis", self.fee_basis, get_args(FeeBasis))
         for guarantee in self.guarantees:
             check_choice("each of guarantees", guarantee, get_args(Guarantee))
@@ -91,6 +93,11 @@ class GMIB:
                 if self.age is None:
                     raise ValueError(f"{name}={getattr(self, name)} needs the age at issue")
                 check_count(name, getattr(self, name), at_least=0)
+        if self.age is not None and self.rollup_until_age is None and self.lookback_until_age is None:
+            warn_of_input(
+                "age has no effect without rollup_until_age or lookback_until_age; for a life income, give "
+                "annuity=Annuity.life(mortality, age=age + term)"
+            )
         for year in self.step_up_years:
             check_count("each of step_up_years", year)
             check_range("each of step_up_years", year, at_most=self.term)
@@ -116,6 +123,7 @@ class GMIB:
             account_before_fee=credited,
         )
 
+    @checked
     def advance(self, state: GMIBState, *, year: int, growth: ArrayLike) -> GMIBState:
         """The state after anniversary `year`, when the fund has grown by the factor `growth` since `state`."""
         force = self.account_force
@@ -144,6 +152,7 @@ class GMIB:
             state = self.advance(state, year=year, growth=stock[:, year] / stock[:, year - 1])
             yield state
 
+    @checked
     def maturity_legs(self, state: GMIBState, annuity_value: ArrayLike) -> Array:
         """The lookback, roll-up and account legs at maturity, along the first axis; the holder takes the greatest."""
         income = self.payout_rate * np.asarray(annuity_value)

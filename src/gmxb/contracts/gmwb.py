@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_choice, check_count, check_range
+from gmxb._checks import check_choice, check_count, check_range, check_rate
 from gmxb._types import Array
 
 __all__ = ["GMWB"]
@@ -43,10 +43,10 @@ class WithdrawalContract:
     age: float | None = None
 
     def __post_init__(self) -> None:
-        check_range("withdrawal_rate", self.withdrawal_rate, at_least=0.01, at_most=1)
+        check_rate("withdrawal_rate", self.withdrawal_rate, suspect=1, at_least=0.01, at_most=1)
         check_range("premium", self.premium, above=0)
-        for name in ("fee", "penalty"):
-            check_range(name, getattr(self, name), at_least=0, at_most=1)
+        check_rate("fee", self.fee, at_least=0, at_most=1)
+        check_rate("penalty", self.penalty, suspect=np.inf, at_least=0, at_most=1)
         check_choice("behaviour", self.behaviour, get_args(Behaviour))
         for name in ("surrenders_per_year", *["withdrawals_per_year"] * (self.withdrawals_per_year is not None)):
             check_count(name, getattr(self, name))

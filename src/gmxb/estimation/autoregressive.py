@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._types import Array
 from gmxb.estimation._likelihood import Sample, normal_log_likelihood, observed_information, recursion, search
 from gmxb.estimation.fit import Fit
@@ -77,6 +78,7 @@ def fit_ar1(returns: ArrayLike, *, periods_per_year: int = 12) -> Fit[AR1]:
     )
 
 
+@checked
 def fit_garch(
     returns: ArrayLike, *, arch_only: bool = False, ar_mean: bool = False, periods_per_year: int = 12
 ) -> Fit[GARCH]:

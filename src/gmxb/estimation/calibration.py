@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from gmxb._arguments import checked
 from gmxb._checks import check_count, check_range
 from gmxb.estimate import Estimate
 from gmxb.markets.returns import ReturnModel, log_accumulations
@@ -98,6 +99,7 @@ class CalibrationReport:
         return "\n".join([*lines, f"   1-year {spread}  {verdict[self.std_passed]}"])
 
 
+@checked
 def calibration_report(
     model: ReturnModel,
     table: CalibrationTable = CANADIAN_TABLE,
@@ -123,6 +125,7 @@ def calibration_report(
     return CalibrationReport(table=table, points=points, mean=mean, std=std, paths=laws.paths)
 
 
+@checked
 def calibrate_left_tail(
     model: Model,
     table: CalibrationTable = CANADIAN_TABLE,

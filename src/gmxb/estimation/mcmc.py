@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.estimate import Estimate
@@ -71,6 +72,7 @@ class Posterior:
         return Predictive(family=self.family, draws=draws, periods_per_year=self.periods_per_year)
 
 
+@checked
 def metropolis_hastings(
     log_likelihood: Callable[..., float],
     *,

@@ -9,6 +9,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 
@@ -83,6 +84,7 @@ class Beta:
     def log_density(self, value: float) -> float:
         return (self.a - 1) * math.log(value) + (self.b - 1) * math.log1p(-value) if 0 < value < 1 else -math.inf
 
+    @checked
     def noise(self, count: int, rng: np.random.Generator) -> Array:
         return rng.beta(self.a, self.b, count)
 
@@ -99,6 +101,7 @@ class NormalWalk:
     def __post_init__(self) -> None:
         check_range("std", self.std, above=0)
 
+    @checked
     def noise(self, count: int, rng: np.random.Generator) -> Array:
         return self.std * rng.standard_normal(count)
 
@@ -115,6 +118,7 @@ class GammaWalk:
     def __post_init__(self) -> None:
         check_range("variation", self.variation, above=0, at_most=2)
 
+    @checked
     def noise(self, count: int, rng: np.random.Generator) -> Array:
         return rng.gamma(self.variation**-2, self.variation**2, count)
 

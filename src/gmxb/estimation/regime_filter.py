@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._jit import kernel
 from gmxb._types import Array
@@ -34,11 +35,13 @@ class Filtered(NamedTuple):
     start_slope: Array
 
 
+@checked
 def regime_log_likelihood(model: RSLN | RSAR, returns: ArrayLike) -> float:
     """The log-likelihood of `returns`. An RSAR centred on the current regime is conditioned on the first value."""
     return _filter(model, returns)[0].log_likelihood
 
 
+@checked
 def regime_probabilities(model: RSLN | RSAR, returns: ArrayLike, *, smoothed: bool = True) -> pd.DataFrame:
     """The chance of each regime (columns, from 1) at each date, given all the returns or only those up to that date."""
     result = _filter(model, returns)[0]

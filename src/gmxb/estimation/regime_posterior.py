@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_count
 from gmxb.estimation._likelihood import check_series
 from gmxb.estimation.mcmc import Posterior, metropolis_hastings
@@ -17,6 +18,7 @@ from gmxb.markets.regime_switching import RSLN
 __all__ = ["rsln_posterior"]
 
 
+@checked
 def rsln_posterior(
     returns: ArrayLike,
     *,

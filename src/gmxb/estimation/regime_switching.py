@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.estimation._likelihood import Sample, observed_information, search
@@ -24,6 +25,7 @@ _ZERO = 1e-6
 _LEAST_PERIODS = 2.5
 
 
+@checked
 def fit_rsln(
     returns: ArrayLike,
     *,
@@ -44,6 +46,7 @@ def fit_rsln(
     return _fit(returns, regimes, None, starts, start, sigma_floor, periods_per_year)
 
 
+@checked
 def fit_rsar(
     returns: ArrayLike,
     *,

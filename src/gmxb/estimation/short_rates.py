@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._progress import progress
 from gmxb._types import Array
@@ -121,6 +122,7 @@ def fit_market_price_of_risk(
     return replace(model, market_price_of_risk=float(least_squares(errors, [0.0], "3-point", xtol=1e-12).x[0]))
 
 
+@checked
 def short_rate_estimator_study(
     model: ShortRateModel, *, periods_per_year: float, steps: int, paths: int, rng: np.random.Generator
 ) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.linalg import block_diag
 from scipy.optimize import least_squares
 
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_range
 from gmxb._types import Array
 from gmxb.estimation._likelihood import normal_log_likelihood, observed_information, recursion
@@ -34,6 +35,7 @@ _RANGES: dict[str, tuple[tuple[float, float], tuple[float, ...]]] = {
 Values = Mapping[str, float]
 
 
+@checked
 def fit_wilkie(series: pd.DataFrame, *, held: Values | None = None, start_at_end: bool = False) -> Fit[Wilkie]:
     """Fit the cascade by conditional maximum likelihood; parameters named in `held` keep the values given.
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 
@@ -38,6 +39,7 @@ class PrincipalComponents:
         return varying.corrwith(returns[shared])
 
 
+@checked
 def principal_components(yields: pd.DataFrame, *, standardise: bool = True) -> PrincipalComponents:
     """Decompose the correlation matrix of the changes in `yields` (dates by maturities), or else their covariance."""
     check_range("yields", yields)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.contracts.eia import EIA
@@ -34,6 +35,7 @@ class EIAHedgeCosts:
         return self.initial + self.additional
 
 
+@checked
 def eia_hedge_costs(
     contract: EIA, market: PriceIndex, index: ArrayLike, *, transaction_cost: float = 0.0
 ) -> EIAHedgeCosts:

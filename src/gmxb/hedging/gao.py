@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from gmxb._arguments import checked
 from gmxb._checks import check_count, check_range
 from gmxb._jit import kernel
 from gmxb._progress import progress
@@ -49,6 +50,7 @@ class GAOHedgeOutcome:
         return self.proceeds - self.payoff
 
 
+@checked
 def gao_hedge(
     contract: GAO, model: Vasicek, *, short_rate: ArrayLike, time: float = 0.0, growth: ArrayLike = 1.0
 ) -> GAOHedge:
@@ -61,6 +63,7 @@ def gao_hedge(
     return GAOHedge(size * value, -bonds.sum(axis=-1), bonds)
 
 
+@checked
 def simulate_gao_hedge(
     contract: GAO,
     model: Vasicek,

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.contracts.gao import GAO
@@ -40,6 +41,7 @@ class YieldScenarios:
             raise ValueError("fund must start at 1 on every path")
 
     @classmethod
+    @checked
     def simulate(
         cls,
         yields: RSAR,
@@ -73,6 +75,7 @@ class GAOLosses(NamedTuple):
     in_bonds: Array
 
 
+@checked
 def lognormal_gao_hedge(
     contract: GAO, annuity_price: ArrayLike, *, volatility: float, time: float = 0.0, growth: ArrayLike = 1.0
 ) -> tuple[Array, Array]:
@@ -89,12 +92,14 @@ def lognormal_gao_hedge(
     return size * value, size * forward * black_delta("call", forward=forward, strike=1.0, deviation=deviation)
 
 
+@checked
 def gao_actuarial_losses(contract: GAO, scenarios: YieldScenarios, *, rate: float) -> GAOLosses:
     """The payoff with no hedge. Capital in bonds earns the continuous `rate`."""
     cost = contract.payoff(_annuity_pricer(contract.annuity, scenarios.yields[:, -1])(scenarios.yields[:, -1]))
     return GAOLosses(cost, cost * scenarios.fund[:, -1] * math.exp(-check_range("rate", rate) * contract.term))
 
 
+@checked
 def gao_hedged_losses(
     contract: GAO, scenarios: YieldScenarios, *, rate: float, volatility: float, transaction_cost: float = 0.0
 ) -> GAOLosses:

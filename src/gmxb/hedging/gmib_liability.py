@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gmxb._arguments import check_fields, checked
 from gmxb._types import Array
 from gmxb.contracts.gmib import GMIB, GMIBState
 from gmxb.hedging.liabilities import Liability, LiabilityState, NestedTarget, Target
@@ -24,6 +25,7 @@ class GMIBLiability(Liability):
     contract: GMIB
 
     def __post_init__(self) -> None:
+        check_fields(self)
         if lapse_rate := self.contract.lapse_rate:
             raise ValueError(f"a semi-static hedge covers the payment at maturity only, but lapse_rate={lapse_rate:g}")
 
@@ -35,20 +37,24 @@ class GMIBLiability(Liability):
     def memory_at_issue(self) -> tuple[float, ...]:
         return self.contract.investment, 0.0, self.contract.investment
 
+    @checked
     def remember(self, state: LiabilityState, growth: Array) -> tuple[Array, ...]:
         if not state.is_anniversary:
             return state.memory[0] * growth, *state.memory[1:]
         policy = self.contract.advance(_policy(state), year=round(state.time), growth=growth)
         return policy.account, policy.peak, policy.rollup_base
 
+    @checked
     def legs(self, state: LiabilityState, market: HybridMarket) -> Array:
         """The lookback, roll-up and account legs at maturity, along the first axis."""
         annuity = annuity_value(market.rates, self.contract.annuity, time=self.term, state=state.rate_state)
         return self.contract.maturity_legs(_policy(state), annuity)
 
+    @checked
     def payoff(self, state: LiabilityState, market: HybridMarket) -> Array:
         return self.legs(state, market).max(axis=0)
 
+    @checked
     def target(self, market: HybridMarket, *, drift: float | None = None) -> Target:
         """A value surface or, with a warning where that cannot serve, nested simulation."""
         from gmxb.hedging.gmib_surface import GMIBSurface, obstacle  # numba is slow to import
@@ -58,6 +64,7 @@ class GMIBLiability(Liability):
         warnings.warn(f"{reason}, so the targets are simulated, which is over a hundred times slower", stacklevel=2)
         return self.nested_target(market, drift=drift)
 
+    @checked
     def nested_target(self, market: HybridMarket, *, drift: float | None = None, inner_paths: int = 200) -> Target:
         """Literal nesting: `inner_paths` fresh paths from every scenario. It is the slow reference for the surface."""
         from gmxb.hedging.gmib_nesting import GMIBNesting

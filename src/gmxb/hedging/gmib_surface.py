@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import ndtr
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.hedging._value_table import Axis, ValueTable
@@ -48,6 +49,7 @@ class GMIBSurface:
         of the premium in Marshall's (2011) market.
     """
 
+    @checked
     def __init__(
         self, liability: GMIBLiability, market: HybridMarket, *, drift: float | None = None, step: float = 0.02
     ) -> None:
@@ -69,6 +71,7 @@ class GMIBSurface:
         for year in range(liability.term, 0, -1):
             self._spectra[year] = self._before_anniversary(year)
 
+    @checked
     def __call__(self, state: LiabilityState, rng: np.random.Generator | None = None) -> Array:
         check_range("time", state.time, at_least=0, below=self.liability.term)
         return self._table(round(state.time, 12))(state.memory[0], state.memory[1], state.rate_state)

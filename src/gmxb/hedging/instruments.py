@@ -12,10 +12,12 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array, OptionKind
 from gmxb.estimate import Estimate
 from gmxb.markets.hybrid import HybridMarket, MarketPaths
+from gmxb.valuation._tilting import PLAIN_RATE_VARIANCE, check_fund_variance, check_rate_variance
 from gmxb.valuation.monte_carlo import mean_estimate
 
 __all__ = [
@@ -51,6 +53,7 @@ class MaturityScenarios:
         object.__setattr__(self, "stock", stock)
 
     @classmethod
+    @checked
     def from_paths(cls, paths: MarketPaths) -> "MaturityScenarios":
         """The scenarios at the last date of `paths`, which must include every anniversary up to then."""
         term = round(paths.times[-1])
@@ -80,6 +83,7 @@ class Instrument(ABC):
     def payoff(self, scenarios: MaturityScenarios) -> Array:
         """Its value at the end of the term, on each path."""
 
+    @checked
     def closed_form(self, market: HybridMarket, term: int) -> float | None:
         """Its price today, or None if that must be simulated."""
         return None
@@ -92,9 +96,11 @@ class Instrument(ABC):
 class Stock(Instrument):
     """The total return index that the account follows."""
 
+    @checked
     def payoff(self, scenarios: MaturityScenarios) -> Array:
         return scenarios.stock[:, -1]
 
+    @checked
     def closed_form(self, market: HybridMarket, term: int) -> float:
         return 1.0
 
@@ -108,10 +114,12 @@ class ZeroCouponBond(Instrument):
     def __post_init__(self) -> None:
         check_range("maturity", self.maturity, above=0)
 
+    @checked
     def payoff(self, scenarios: MaturityScenarios) -> Array:
         check_range("a bond's maturity (it must last the term)", self.maturity, at_least=scenarios.term)
         return np.full(len(scenarios.stock), scenarios.discount(self.maturity - scenarios.term))
 
+    @checked
     def closed_form(self, market: HybridMarket, term: int) -> float:
         return float(market.rates.curve.discount(self.maturity))
 
@@ -129,10 +137,12 @@ class Struck(Instrument):
 class _European(Struck):
     kind: ClassVar[OptionKind]
 
+    @checked
     def payoff(self, scenarios: MaturityScenarios) -> Array:
         gain = scenarios.stock[:, -1] - self.strike
         return np.maximum(gain if self.kind == "call" else -gain, 0)
 
+    @checked
     def closed_form(self, market: HybridMarket, term: int) -> float:
         return float(market.option_price(self.kind, spot=1.0, strike=self.strike, expiry=term))
 
@@ -152,6 +162,7 @@ class Call(_European):
 class LookbackCall(Struck):
     """Pays (max S(n) - strike)+, over the anniversaries n = 0, ..., T."""
 
+    @checked
     def payoff(self, scenarios: MaturityScenarios) -> Array:
         return np.maximum(scenarios.highest - self.strike, 0)
 
@@ -160,6 +171,7 @@ class LookbackCall(Struck):
 class LookbackPut(Instrument):
     """Pays max S(n) - S(T), over the anniversaries n = 0, ..., T."""
 
+    @checked
     def payoff(self, scenarios: MaturityScenarios) -> Array:
         return scenarios.highest - scenarios.stock[:, -1]
 
@@ -170,6 +182,7 @@ class InstrumentPricer:
     An instrument with no closed form is priced on `paths` Sobol paths (a power of two), drawn when first needed.
     """
 
+    @checked
     def __init__(
         self,
         market: HybridMarket,
@@ -187,16 +200,20 @@ class InstrumentPricer:
         self.market, self.term, self._rng, self._count = market, term, rng, paths
         self._prices: dict[Instrument, Estimate] = {}
 
+    @checked
     def price(self, instrument: Instrument) -> Estimate:
         """The price, whose error is zero for a closed form."""
         if instrument not in self._prices:
             exact = instrument.closed_form(self.market, self.term)
             if exact is None:
+                check_fund_variance(self.market.volatility, self.term)
+                check_rate_variance(self.market.rates, time=self.term, most=PLAIN_RATE_VARIANCE)
                 controls = [self.present_values(Stock()) - 1]
                 price = mean_estimate(self.present_values(instrument), controls=controls, batches=self._paths.batches)
             self._prices[instrument] = price if exact is None else Estimate(exact, 0.0)
         return self._prices[instrument]
 
+    @checked
     def present_values(self, instrument: Instrument) -> Array:
         """The discounted payoff on each risk-neutral path."""
         return self._paths.discount[:, -1] * instrument.payoff(self._scenarios)

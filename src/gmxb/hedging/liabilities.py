@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from gmxb._arguments import check_fields, checked
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array, OptionKind
 from gmxb.markets import ornstein_uhlenbeck as ou
@@ -69,6 +70,7 @@ class Liability(ABC):
         """The starting value of each thing that it remembers."""
         return ()
 
+    @checked
     def remember(self, state: LiabilityState, growth: Array) -> tuple[Array, ...]:
         """The new memory. `state` has the new time and market but the old memory, and the stock has grown by `growth`.
 
@@ -76,6 +78,7 @@ class Liability(ABC):
         """
         return state.memory
 
+    @checked
     def target(self, market: HybridMarket, *, drift: float | None = None) -> Target:
         """The expected discounted payoff: its price, or with `drift` its real-world value (Marshall 2011, 4.3-4.5)."""
         return NestedTarget(self, market, drift=drift)
@@ -85,6 +88,7 @@ class Liability(ABC):
         memory = tuple(np.asarray(each, dtype=float) for each in self.memory_at_issue())
         return LiabilityState(time=0.0, stock=np.ones(()), rate_state=np.zeros(()), memory=memory)
 
+    @checked
     def advance(self, state: LiabilityState, *, time: float, growth: Array, rate_state: Array) -> LiabilityState:
         """The state at `time`, which must not lie beyond the next anniversary."""
         moved = LiabilityState(time=time, stock=state.stock * growth, rate_state=rate_state, memory=state.memory)
@@ -101,8 +105,10 @@ class NestedTarget:
     inner_paths: int = 200
 
     def __post_init__(self) -> None:
+        check_fields(self)
         check_count("inner_paths", self.inner_paths)
 
+    @checked
     def __call__(self, state: LiabilityState, rng: np.random.Generator) -> Array:
         flat, size = state.map(np.ravel), max(_INNER_PATHS_AT_ONCE // self.inner_paths, 1)
         means = [self._mean(flat, slice(first, first + size), rng) for first in range(0, flat.stock.size, size)]
@@ -136,9 +142,11 @@ class EuropeanLiability(Liability):
         check_range("spot", self.spot, above=0)
         check_count("term", self.term)
 
+    @checked
     def payoff(self, state: LiabilityState, market: HybridMarket) -> Array:
         return np.maximum(option_sign(self.kind) * (self.spot * state.stock - self.strike), 0)
 
+    @checked
     def target(self, market: HybridMarket, *, drift: float | None = None) -> Target:
         """The closed form, under either measure."""
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from gmxb._arguments import check_fields, checked
 from gmxb._checks import check_count, check_range
 from gmxb._progress import progress
 from gmxb._types import Array
@@ -64,6 +65,7 @@ class SemiStaticHedger:
     notional: float = 1000.0
 
     def __post_init__(self) -> None:
+        check_fields(self)
         check_count("the liability's term", self.liability.term)
         check_range("budget", self.budget)
         check_range("drift (a decimal a year)", self.drift, at_least=-1, at_most=1)
@@ -76,10 +78,12 @@ class SemiStaticHedger:
                 "realised_stock"
             )
 
+    @checked
     def simulate(self, strategy: SemiStaticStrategy, *, paths: int, rng: np.random.Generator) -> SemiStaticResult:
         """Run one strategy on `paths` fresh paths. Only the losses take more memory as the paths grow."""
         return self.compare([strategy], paths=paths, rng=rng)[0]
 
+    @checked
     def compare(
         self, strategies: Sequence[SemiStaticStrategy], *, paths: int, rng: np.random.Generator
     ) -> list[SemiStaticResult]:
@@ -97,6 +101,7 @@ class SemiStaticHedger:
                 totals = [SemiStaticResult.merge(pair) for pair in zip(totals, parts, strict=True)] if first else parts
         return totals
 
+    @checked
     def realise(self, *, paths: int, rng: np.random.Generator) -> MarketPaths:
         """Real-world paths on the rebalancing dates."""
         term, per_year, law = self.liability.term, self.rebalances_per_year, self.realised_stock
@@ -107,6 +112,7 @@ class SemiStaticHedger:
         index = law.simulate(steps=term * law.periods_per_year, paths=paths, rng=rng)
         return replace(assumed, stock=index[:, :: law.periods_per_year // per_year])
 
+    @checked
     def follow(
         self,
         strategies: Sequence[SemiStaticStrategy],

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_increasing, check_range
 from gmxb._types import Array
 from gmxb.markets.curves import YieldCurve
@@ -46,6 +47,7 @@ def delta(value_at: Callable[[float], ArrayLike], spot: float, *, bump: float = 
     )
 
 
+@checked
 def rate_risk(
     value_on: Callable[[YieldCurve], ArrayLike],
     curve: YieldCurve,
@@ -81,6 +83,7 @@ def rate_risk(
     )
 
 
+@checked
 def zero_bond_overlay(dollar_gaps: ArrayLike, curve: YieldCurve, *, key_rates: Sequence[float]) -> Array:
     """The money to put in the zero-coupon bond of each key maturity, to supply these dollar key rate durations.
 

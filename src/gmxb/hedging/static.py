@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import check_fields, checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.contracts.gmib import GMIB, LEGS
@@ -25,6 +26,7 @@ __all__ = ["StaticHedge", "StaticHedger", "StrikeSearch", "gmib_legs"]
 Owed = ArrayLike | Mapping[str, ArrayLike]
 
 
+@checked
 def gmib_legs(contract: GMIB, scenarios: MaturityScenarios) -> dict[str, Array]:
     """The lookback, roll-up and account legs at maturity, of which the holder takes the greatest."""
     if contract.lapse_rate:
@@ -115,6 +117,7 @@ class StaticHedger:
     bond_cost: float = 0.001
 
     def __post_init__(self) -> None:
+        check_fields(self)
         check_range("budget", self.budget)
         check_range("notional", self.notional, above=0)
         for name in ("transaction_cost", "bond_cost"):
@@ -156,6 +159,7 @@ class StaticHedger:
         )
         return self.evaluate(legs, dict(zip(instruments, units.tolist(), strict=True)))
 
+    @checked
     def evaluate(
         self, liability: Owed, positions: Mapping[Instrument, float], *, invest_excess: bool = True
     ) -> StaticHedge:

@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 from scipy.special import ndtri
 
+from gmxb._arguments import check_fields
 from gmxb._checks import check_choice, check_count, check_increasing, check_range
 from gmxb._types import Array
 from gmxb.hedging.optimisers import Objective
@@ -90,6 +91,7 @@ class SemiStaticStrategy:
     arbitrage_test: bool = False
 
     def __post_init__(self) -> None:
+        check_fields(self)
         if not isinstance(self.options, RollingOptions | TermOptions | None):
             raise ValueError(f"options must be RollingOptions, TermOptions or None, got {self.options!r}")
         check_choice("objective", self.objective, get_args(Objective))

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_count, check_increasing, check_range
+from gmxb._arguments import checked
+from gmxb._checks import check_count, check_increasing, check_range, check_rate
 from gmxb._types import Array
 from gmxb.lives.mortality import LifeTable, Mortality
 
@@ -31,12 +32,14 @@ class Annuity:
         object.__setattr__(self, "payments", tuple(payments.tolist()))
 
     @classmethod
+    @checked
     def certain(cls, years: int, *, in_advance: bool = True) -> "Annuity":
         """Yearly payments for `years` years, whatever happens."""
         check_count("years", years)
         return cls(times=tuple(np.arange(years) + (not in_advance)), payments=(1.0,) * years)
 
     @classmethod
+    @checked
     def life(
         cls,
         mortality: Mortality,
@@ -54,7 +57,7 @@ class Annuity:
         """
         check_count("payments_per_year", payments_per_year)
         check_count("certain_years", certain_years, at_least=0)
-        check_range("indexation", indexation, above=-1)
+        check_rate("indexation", indexation, above=-1)
         if last_age is None:
             last_age = max(_OLDEST_AGE, mortality.last_age if isinstance(mortality, LifeTable) else 0)
         check_range("age", age, at_least=0, below=last_age)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import check_fields
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array
 from gmxb.lives.lifetime import Lifetime
@@ -60,6 +61,7 @@ class Decrements:
     lapse_force: float = 0.0
 
     def __post_init__(self) -> None:
+        check_fields(self)
         check_range("lapse_force", self.lapse_force, at_least=0)
         _ = self._life
 

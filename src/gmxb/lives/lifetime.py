@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import check_fields
 from gmxb._types import Array
 from gmxb.lives.mortality import ConstantForce, LifeTable, Mortality
 
@@ -21,6 +22,7 @@ class Lifetime:
     age: float | None
 
     def __post_init__(self) -> None:
+        check_fields(self)
         if self.age is None and not (self.mortality is None or isinstance(self.mortality, ConstantForce)):
             raise ValueError("mortality that depends on age needs the contract's age")
 

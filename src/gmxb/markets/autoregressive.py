@@ -1,13 +1,14 @@
 """Returns that are normal given their past: lognormal, AR(1), ARCH and GARCH. Parameters are per period."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
-from gmxb._checks import check_count, check_range
+from gmxb._checks import InputWarning, check_count, check_range, check_rate, check_volatility
 from gmxb._types import Array
 from gmxb.markets.accumulation import LognormalMixture
 from gmxb.markets.returns import ScalarModel
@@ -28,9 +29,11 @@ class Lognormal(ScalarModel):
     def from_annual(cls, *, mean_log_return: float, volatility: float, periods_per_year: int = 12) -> Self:
         """The model whose yearly log return has this mean and standard deviation."""
         check_count("periods_per_year", periods_per_year)
-        check_range("volatility", volatility, at_least=0)
+        check_volatility("volatility", volatility)
+        check_rate("mean_log_return", mean_log_return)
         sigma = volatility / math.sqrt(periods_per_year)
-        return cls(mu=mean_log_return / periods_per_year, sigma=sigma, periods_per_year=periods_per_year)
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # they are known to be yearly
+            return cls(mu=mean_log_return / periods_per_year, sigma=sigma, periods_per_year=periods_per_year)
 
     def accumulation_law(self, steps: int) -> LognormalMixture:
         """The exact law of what 1 grows to in `steps` periods."""

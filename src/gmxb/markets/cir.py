@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chndtr
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array, OptionKind
 from gmxb.markets import ornstein_uhlenbeck as ou
@@ -82,6 +83,7 @@ class CIR(ShortRateModel):
         scale, centrality = self._chi_square(time, short_rate, measure)
         return ncx2(self._freedom(), centrality, scale=scale)
 
+    @checked
     def step(
         self, length: float, *, short_rate: ArrayLike, rng: np.random.Generator, measure: Measure = "P"
     ) -> tuple[Array, Array]:

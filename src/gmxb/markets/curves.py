@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_choice, check_count, check_increasing, check_range
+from gmxb._checks import check_choice, check_count, check_increasing, check_range, check_rate
 from gmxb._types import Array
 
 __all__ = ["YieldCurve"]
@@ -37,6 +37,7 @@ class YieldCurve:
     def __post_init__(self) -> None:
         maturities = check_increasing("maturities", self.maturities)
         yields = check_range("yields (decimals a year)", self.yields, above=-1, at_most=1)
+        check_rate("a yield", float(yields.max(initial=0)))
         if yields.shape != maturities.shape:
             raise ValueError(f"got {yields.size} yields for {maturities.size} maturities")
         check_choice("compounding", self.compounding, get_args(Compounding))
@@ -47,7 +48,7 @@ class YieldCurve:
     @classmethod
     def flat(cls, rate: float, *, compounding: Compounding = "continuous") -> "YieldCurve":
         """The curve with one yield at every maturity."""
-        check_range("rate (a decimal a year)", rate, above=-1, at_most=1)
+        check_rate("rate (a decimal a year)", rate, suspect=np.inf, above=-1, at_most=1)
         return cls(maturities=(0.0,), yields=(rate,), compounding=compounding)
 
     @classmethod

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gmxb._arguments import checked
 from gmxb._checks import check_count
 from gmxb._types import Array
 from gmxb.markets.returns import ReturnModel, frozen_array
@@ -31,6 +32,7 @@ class Empirical(ReturnModel):
             raise ValueError(f"history must be a vector of at least {self.block} returns, got shape {history.shape}")
         object.__setattr__(self, "history", history)
 
+    @checked
     def positions(self, *, steps: int, paths: int, rng: np.random.Generator) -> NDArray[np.int64]:
         """Positions in the history, of shape (paths, steps); use them to resample other series at the same dates."""
         check_count("steps", steps)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gmxb._arguments import check_fields, checked
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array, OptionKind
 from gmxb.lives.annuities import Annuity
@@ -47,6 +48,7 @@ class LatticePaths:
     weights: Array
 
     @classmethod
+    @checked
     def random(cls, *, steps: int, paths: int, rng: np.random.Generator) -> "LatticePaths":
         """Independent paths on which each factor moves up with probability 1/2."""
         check_count("steps", steps)
@@ -86,6 +88,7 @@ class HoLeeLattice:
     steps_per_year: int = 12
 
     def __post_init__(self) -> None:
+        check_fields(self)
         if len(self.volatilities) != 2:
             raise ValueError(f"volatilities must hold two factors, got {len(self.volatilities)}")
         check_range("threshold", self.threshold, at_least=0)
@@ -125,6 +128,7 @@ class HoLeeLattice:
             self._moments[key] = [factors[0] / self._prices[step] ** column, factors[1]]
         return self._moments[key]
 
+    @checked
     def annuity_values(self, annuity: Annuity, *, time: float) -> Array:
         """The value at each node (i, j) of `time` of an annuity bought then."""
         step, due = self.step_of(time), [self.step_of(time + each) for each in annuity.times]
@@ -142,6 +146,7 @@ class HoLeeLattice:
         payoffs = np.maximum(option_sign(kind) * (bonds - strikes[..., None, None]), 0)
         return np.sum(self.state_prices(expiry) * payoffs, axis=(-2, -1))
 
+    @checked
     def swaption(
         self, *, expiry: float, tenor: float, strike: float, payer: bool = True, payments_per_year: int = 2
     ) -> float:
@@ -156,6 +161,7 @@ class HoLeeLattice:
         swap = 1 - np.tensordot(payments, bonds, axes=1)
         return float(np.sum(self.state_prices(expiry) * np.maximum(swap if payer else -swap, 0)))
 
+    @checked
     def path_discounts(self, paths: LatticePaths, *, last_only: bool = False) -> Array:
         """The discount along each path at every step, of shape (paths, steps + 1), or at the last step only."""
         steps = self.step_of(paths.steps / self.steps_per_year)
@@ -167,6 +173,7 @@ class HoLeeLattice:
             logs = logs + sums[position]
         return np.exp(logs)
 
+    @checked
     def path_bond_prices(self, paths: LatticePaths, *, step: int, maturity: float) -> Array:
         """The price on each path, at `step`, of 1 paid at `maturity`."""
         return self.bond_price(maturity, time=step / self.steps_per_year)[paths.states(step)]

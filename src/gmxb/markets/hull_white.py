@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_count, check_increasing, check_range
+from gmxb._arguments import check_fields, checked
+from gmxb._checks import check_count, check_increasing, check_range, check_rate
 from gmxb._types import Array, OptionKind
 from gmxb.markets import ornstein_uhlenbeck as ou
 from gmxb.markets.black import black_price
@@ -49,8 +50,9 @@ class HullWhite:
     volatility: float = 0.0
 
     def __post_init__(self) -> None:
+        check_fields(self)
         check_range("mean_reversion", self.mean_reversion, at_least=0)
-        check_range("rate volatility", self.volatility, at_least=0)
+        check_rate("rate volatility", self.volatility, at_least=0)
 
     def state_deviation(self, time: ArrayLike) -> Array:
         """The standard deviation of x, and so of r, after `time` years."""
@@ -113,6 +115,7 @@ class HullWhite:
         )
         return new_state, integral, weights[2, 0] * normals[0] + weights[2, 1] * normals[1]
 
+    @checked
     def simulate(self, *, times: ArrayLike, paths: int, rng: np.random.Generator) -> RatePaths:
         """Paths with no discretisation error at `times`, which start at 0."""
         times = check_times(times)
@@ -123,6 +126,7 @@ class HullWhite:
             np.subtract(log_discount[k - 1], integral, out=log_discount[k])
         return RatePaths(times=times, state=state.T, discount=np.exp(log_discount, out=log_discount).T)
 
+    @checked
     def short_rates(self, *, times: ArrayLike, paths: int, rng: np.random.Generator) -> Array:
         """Exact paths of the short rate alone, of shape (paths, dates). They cost half the draws of `simulate`."""
         times = check_times(times)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_count, check_range
+from gmxb._arguments import check_fields, checked
+from gmxb._checks import check_count, check_range, check_rate, check_volatility
 from gmxb._types import Array, OptionKind
 from gmxb.markets import ornstein_uhlenbeck as ou
 from gmxb.markets.black import black_price
@@ -41,7 +42,8 @@ class HybridMarket:
     correlation: float = 0.0
 
     def __post_init__(self) -> None:
-        check_range("volatility", self.volatility, at_least=0)
+        check_fields(self)
+        check_volatility("volatility", self.volatility)
         check_range("correlation", self.correlation, at_least=-1, at_most=1)
 
     @classmethod
@@ -83,6 +85,7 @@ class HybridMarket:
         growth = integral if drift is None else drift * length
         return new_state, integral, growth - self.volatility**2 * length / 2 + self.volatility * shock
 
+    @checked
     def simulate(
         self, *, times: ArrayLike, paths: int, rng: np.random.Generator, drift: float | None = None, sobol: bool = False
     ) -> MarketPaths:
@@ -93,7 +96,7 @@ class HybridMarket:
         times = check_times(times)
         check_count("paths", paths)
         if drift is not None:
-            check_range("drift", drift)
+            check_rate("drift", drift)
         points = sobol_normals(steps=times.size - 1, factors=3, paths=paths, rng=rng) if sobol else None
         state, log_discount, log_stock = np.zeros((3, times.size, paths))
         for k in range(1, times.size):

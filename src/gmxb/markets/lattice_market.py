@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_range
+from gmxb._arguments import check_fields, checked
+from gmxb._checks import check_range, check_volatility
 from gmxb._types import Array
 from gmxb.markets.black import black_delta, black_price
 from gmxb.markets.ho_lee import HoLeeLattice, LatticePaths
@@ -60,11 +61,13 @@ class LatticeMarket:
     correlations: tuple[float, float] = (0.0, 0.0)
 
     def __post_init__(self) -> None:
-        check_range("volatility", self.volatility, at_least=0)
+        check_fields(self)
+        check_volatility("volatility", self.volatility)
         if check_range("correlations", self.correlations).shape != (2,):
             raise ValueError(f"correlations must hold one number for each of two factors, got {self.correlations}")
         check_range("the sum of the squared correlations", np.square(self.correlations).sum(), at_most=1 + 1e-12)
 
+    @checked
     def scenarios(self, paths: LatticePaths, *, normals: Array | None = None) -> LatticeScenarios:
         """The ends of `paths`. One of `normals`, of shape (..., paths, draws), stands for all of a stock path's own."""
         forward, deviation = self._forward(paths.steps, *paths.states(paths.steps)), self._deviation(paths.steps)
@@ -72,6 +75,7 @@ class LatticeMarket:
         discount = self.rates.path_discounts(paths, last_only=True)
         return LatticeScenarios(paths=paths, discount=discount, forward=forward, deviation=deviation, draws=draws)
 
+    @checked
     def discounted_stock(self, paths: LatticePaths, *, rng: np.random.Generator) -> Array:
         """One path of the stock along each rate path, discounted along it: shape (paths, steps + 1)."""
         own = self._deviation(1) * rng.standard_normal((len(paths.pairs), paths.steps)) - self._deviation(1) ** 2 / 2

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.markets.returns import frozen_array
@@ -67,6 +68,7 @@ class MarkovChain:
         """The law of the first period's regime."""
         return self.stationary if self.start is None else self.start
 
+    @checked
     def simulate(self, *, steps: int, paths: int, rng: np.random.Generator) -> NDArray[np.int8]:
         """The regime in force during each period, of shape (paths, steps)."""
         check_count("steps", steps)

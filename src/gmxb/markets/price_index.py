@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_count, check_range
+from gmxb._arguments import checked
+from gmxb._checks import check_count, check_rate, check_volatility
 from gmxb._types import Array, OptionKind
 from gmxb.markets.black import black_price
 
@@ -22,9 +23,9 @@ class PriceIndex:
     dividend_yield: float = 0.0
 
     def __post_init__(self) -> None:
-        check_range("rate", self.rate, at_least=-1, at_most=1)
-        check_range("volatility", self.volatility, at_least=0, at_most=5)
-        check_range("dividend_yield", self.dividend_yield, at_least=-1, at_most=1)
+        check_rate("rate", self.rate, at_least=-1, at_most=1)
+        check_volatility("volatility", self.volatility, at_most=5)
+        check_rate("dividend_yield", self.dividend_yield, at_least=-1, at_most=1)
 
     @property
     def log_drift(self) -> float:
@@ -40,6 +41,7 @@ class PriceIndex:
         forward = units * np.exp((self.rate - self.dividend_yield) * np.asarray(term))
         return black_price(kind, forward=forward, strike=strike, deviation=self.volatility * np.sqrt(term))
 
+    @checked
     def anniversaries(self, *, term: int, paths: int, rng: np.random.Generator) -> Array:
         """The index on each anniversary, of shape (paths, term + 1)."""
         check_count("term", term)

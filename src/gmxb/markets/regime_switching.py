@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb._checks import check_choice, check_count, check_range
+from gmxb._checks import check_choice, check_count, check_per_period, check_range
 from gmxb._types import Array
 from gmxb.markets.accumulation import LognormalMixture
 from gmxb.markets.markov_chain import MarkovChain
@@ -36,6 +36,7 @@ class _Switching(ReturnModel):
             object.__setattr__(self, name, values)
         check_range("sigma", self.sigma, at_least=0)
         _ = self.parameter_sets
+        check_per_period(self.periods_per_year, mean=self.mu, deviation=self.sigma)
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any], **options: Any) -> Self:

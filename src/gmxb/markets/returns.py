@@ -12,7 +12,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_count, check_range
+from gmxb._arguments import check_fields, checked
+from gmxb._checks import check_count, check_per_period, check_range
 from gmxb._types import Array
 
 __all__ = ["ReturnModel"]
@@ -30,13 +31,16 @@ class ReturnModel(ABC):
     periods_per_year: int = 12
 
     def __post_init__(self) -> None:
+        check_fields(self)
         check_count("periods_per_year", self.periods_per_year)
 
+    @checked
     def log_returns(self, *, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """Log returns of shape (paths, steps). Each step's values are contiguous, for loops over time."""
         self._check_sizes(steps, paths)
         return self._draw(steps, paths, rng).T
 
+    @checked
     def simulate(self, *, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """The total return index, of shape (paths, steps + 1), starting at 1."""
         self._check_sizes(steps, paths)
@@ -46,6 +50,7 @@ class ReturnModel(ABC):
             np.add(index[step], row, out=index[step + 1])
         return np.exp(index, out=index).T
 
+    @checked
     def accumulation_factors(self, *, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """What 1 grows to in `steps` periods on each path, without holding all the paths at once."""
         return np.exp(log_accumulations(self, [steps], paths=paths, rng=rng)[0])
@@ -95,6 +100,8 @@ class ScalarModel(ReturnModel):
             values = frozen_array(name, getattr(self, name), **bounds)
             object.__setattr__(self, name, values if values.ndim else float(values))
         _ = self.parameter_sets
+        mean = getattr(self, "mu", getattr(self, "location", 0.0))
+        check_per_period(self.periods_per_year, mean=mean, deviation=getattr(self, "sigma", getattr(self, "scale", 0)))
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any], **options: Any) -> Self:

@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.markets.returns import ReturnModel
@@ -29,6 +30,7 @@ class ReturnScenarios:
     batches: int
 
 
+@checked
 def draw_scenarios(
     model: ReturnModel,
     *,

@@ -10,7 +10,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._checks import check_choice, check_count, check_range
+from gmxb._arguments import checked
+from gmxb._checks import check_choice, check_count, check_range, check_rate, check_volatility
 from gmxb._types import Array, OptionKind
 from gmxb.markets import ornstein_uhlenbeck as ou
 from gmxb.markets.hull_white import RatePaths, check_times
@@ -35,8 +36,8 @@ class ShortRateModel(ABC):
 
     def __post_init__(self) -> None:
         check_range("mean_reversion", self.mean_reversion, at_least=0)
-        check_range("long_run_rate", self.long_run_rate)
-        check_range("rate volatility", self.volatility, at_least=0)
+        check_rate("long_run_rate", self.long_run_rate)
+        check_volatility("rate volatility", self.volatility)
         check_range("market_price_of_risk", self.market_price_of_risk)
 
     def drift(self, measure: Measure = "P") -> tuple[float, float]:
@@ -85,6 +86,7 @@ class ShortRateModel(ABC):
     ) -> tuple[Array, Array]:
         """An exact draw of the rate after `length` years for each of `short_rate`, and the integral of r meanwhile."""
 
+    @checked
     def simulate(
         self, *, short_rate: float, times: ArrayLike, paths: int, rng: np.random.Generator, measure: Measure = "P"
     ) -> RatePaths:
@@ -98,6 +100,7 @@ class ShortRateModel(ABC):
             np.subtract(log_discount[k], integral, out=log_discount[k + 1])
         return RatePaths(times=times, state=rates.T, discount=np.exp(log_discount, out=log_discount).T)
 
+    @checked
     def short_rates(
         self, *, short_rate: float, times: ArrayLike, paths: int, rng: np.random.Generator, measure: Measure = "P"
     ) -> Array:

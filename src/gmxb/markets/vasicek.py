@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array, OptionKind
 from gmxb.markets import ornstein_uhlenbeck as ou
@@ -52,6 +53,7 @@ class Vasicek(ShortRateModel):
         variance = check_range("the variance of the rate", self.variance(time, short_rate=short_rate), above=0)
         return norm(self.mean(time, short_rate=short_rate, measure=measure), np.sqrt(variance))
 
+    @checked
     def step(
         self, length: float, *, short_rate: ArrayLike, rng: np.random.Generator, measure: Measure = "P"
     ) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count
 from gmxb._types import Array
 from gmxb.markets.returns import ReturnModel, frozen_array
@@ -41,6 +42,7 @@ class VAR(ReturnModel):
         if (radius := np.abs(np.linalg.eigvals(companion)).max()) >= 1:
             raise ValueError(f"the coefficients have a root of size {radius:.4g}, so the series do not revert to mu")
 
+    @checked
     def scenarios(self, *, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """Every series, of shape (series, paths, steps + 1), the start included."""
         check_count("steps", steps)

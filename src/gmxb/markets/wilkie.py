@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from gmxb._arguments import checked
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array
 from gmxb.markets.returns import ScalarModel
@@ -119,6 +120,7 @@ class Wilkie(ScalarModel):
         variance = (p["w_y"] * p["sigma_q"]) ** 2 / (1 - p["a_q"] ** 2) + p["sigma_y"] ** 2 / (1 - p["a_y"] ** 2)
         return p["mu_y"] * math.exp(p["w_y"] * p["mu_q"] + variance / 2)
 
+    @checked
     def scenarios(self, *, steps: int, paths: int, rng: np.random.Generator) -> WilkiePaths:
         """Every series of the cascade over `steps` years."""
         check_count("steps", steps)

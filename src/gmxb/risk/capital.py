@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_increasing, check_range
 from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
@@ -56,6 +57,7 @@ class CapitalTable:
         return np.interp(check_range("ratio", ratio, at_least=0), self.ratios, self.beyond_hedge[rows[0]])
 
 
+@checked
 def capital_table(
     contract: GMDB | GMAB,
     model: ReturnModel,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gmxb._arguments import check_fields, checked
 from gmxb._checks import check_range
 from gmxb.contracts.gmab import GMAB
 from gmxb.lives.decrements import Decrements
@@ -26,6 +27,7 @@ class MaturityLoss:
     weight: float
 
     def __post_init__(self) -> None:
+        check_fields(self)
         check_range("fund", self.fund, above=0)
         for name in ("guarantee", "weight"):
             check_range(name, getattr(self, name), at_least=0)
@@ -58,6 +60,7 @@ class MaturityLoss:
         return max(self.guarantee - self.fund * self.accumulation.quantile(1 - level), 0.0)
 
 
+@checked
 def maturity_loss(
     contract: GMAB, model: ReturnModel, *, rate: float, mortality: Mortality | None = None
 ) -> MaturityLoss:

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from gmxb._checks import check_range
 from gmxb._types import Array
-from gmxb.estimate import Estimate
+from gmxb.estimate import Estimate, sample_estimate
 
 __all__ = ["cte", "quantile", "quantile_interval", "root_mean_square", "standard_deviation"]
 
@@ -25,7 +25,7 @@ def quantile(losses: ArrayLike, level: float) -> Estimate:
     reach = max(round(2 * spread), 1)
     low, high = max(rank - reach, 1), min(rank + reach, count)
     spacing = (ordered[high - 1] - ordered[low - 1]) / (high - low)
-    return Estimate(float(ordered[rank - 1]), float(spread * spacing))
+    return sample_estimate(ordered[rank - 1], spread * spacing, size=count)
 
 
 def quantile_interval(losses: ArrayLike, level: float, *, confidence: float = 0.95) -> tuple[float, float]:
@@ -49,11 +49,12 @@ def cte(losses: ArrayLike, level: float) -> Estimate:
     tail = tail_size(values.size, level)
     if tail < 1:
         second, greatest = np.partition(values, -2)[-2:]
-        return Estimate(float(greatest), float(greatest - second))
+        return sample_estimate(greatest, greatest - second, size=values.size)
     index = max(values.size - math.floor(tail), 1) - 1
     threshold = np.partition(values, index)[index]
     excess = np.maximum(values - threshold, 0)
-    return Estimate(float(threshold + excess.sum() / tail), float(excess.std(ddof=1) * math.sqrt(values.size) / tail))
+    error = excess.std(ddof=1) * math.sqrt(values.size) / tail
+    return sample_estimate(threshold + excess.sum() / tail, error, size=values.size)
 
 
 def tail_weights(losses: ArrayLike, level: float) -> Array:
@@ -76,7 +77,8 @@ def root_mean_square(losses: ArrayLike) -> Estimate:
     """The square root of the mean squared loss, with its error by the delta method."""
     squares = _check_losses(losses) ** 2
     root = math.sqrt(squares.mean())
-    return Estimate(root, float(squares.std(ddof=1)) / (2 * root * math.sqrt(squares.size)) if root else 0.0)
+    error = squares.std(ddof=1) / (2 * root * math.sqrt(squares.size)) if root else 0.0
+    return sample_estimate(root, error, size=squares.size)
 
 
 def tail_size(count: int, level: float) -> float:

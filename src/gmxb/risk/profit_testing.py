@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.estimate import Estimate
@@ -51,6 +52,7 @@ class EmergingCost:
         return None if owed[-1] else int(np.flatnonzero(np.append(True, owed))[-1])
 
 
+@checked
 def emerging_cost(projection: Projection, capital: CapitalTable, *, floor: float | None = None) -> EmergingCost:
     """A projection's yearly outgo, with the capital revised at each anniversary from the table.
 

@@ -7,6 +7,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.contracts.glwb import GLWB
@@ -52,6 +53,7 @@ class Stress:
             mortality_factor=self.mortality_factor * other.mortality_factor,
         )
 
+    @checked
     def curve(self, curve: YieldCurve) -> YieldCurve:
         """The shocked curve, quoted at every whole year as well as at its own maturities."""
         if not self.rate_changes:
@@ -62,6 +64,7 @@ class Stress:
         quoted = np.expm1(rates) if curve.compounding == "annual" else rates
         return replace(curve, maturities=tuple(maturities), yields=tuple(quoted * self._rate_factor(maturities)))
 
+    @checked
     def mortality(self, mortality: Mortality | None) -> Mortality | None:
         """The shocked life table or constant force."""
         if mortality is None or self.mortality_factor == 1:
@@ -72,6 +75,7 @@ class Stress:
             return mortality.scaled(self.mortality_factor)
         raise ValueError(f"cannot stress a {type(mortality).__name__}: give a LifeTable or a ConstantForce")
 
+    @checked
     def fund_factor(self, curve: YieldCurve, *, equity_share: float, bond_duration: float) -> float:
         """What is left of each unit of a fund of equities and bonds.
 
@@ -107,6 +111,7 @@ QIS4 = MappingProxyType(
 )
 
 
+@checked
 def withdrawal_nav_changes(
     contract: GMWB | GLWB,
     market: HybridMarket,

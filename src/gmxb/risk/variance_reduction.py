@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.estimate import Estimate
@@ -44,6 +45,7 @@ def cte_control_beta(losses: ArrayLike, level: float, *, control: ArrayLike) -> 
     return float(control_coefficients(own, [other])[0]) if other.any() else 0.0
 
 
+@checked
 def scenario_measures(losses: ArrayLike, level: float, *, scenarios: ReturnScenarios) -> RiskMeasures:
     """The measures of losses on `scenarios`, with their weights. Errors come from the spread between the batches."""
     by_batch = batch_measures(losses, level, scenarios=scenarios)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gmxb._checks import warn_of_input
 from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
@@ -49,12 +50,19 @@ def whole_months(name: str, years: float) -> int:
     return round(12 * years)
 
 
+def check_death_benefit(contract: GMDB | GMAB, mortality: Mortality | None) -> None:
+    """Without mortality a GMDB has no value to give, and a GMAB's death benefit has no effect."""
+    if mortality is None and not isinstance(contract, GMAB):
+        raise ValueError("a death benefit needs mortality: give a life table and an age, or a constant force")
+    if mortality is None and isinstance(contract, GMAB) and contract.death_benefit:
+        warn_of_input("death_benefit has no effect: without mortality nobody dies", even_if_derived=True)
+
+
 def schedule(contract: GMDB | GMAB, mortality: Mortality | None) -> Schedule:
     """The contract's dates, decrements, roll-up and charges."""
     if contract.lookback:
         raise ValueError("a lookback follows the account between month-ends; value it with `floor_value`")
-    if mortality is None and isinstance(contract, GMDB):
-        raise ValueError("a death benefit needs mortality: give a life table and an age, or a constant force")
+    check_death_benefit(contract, mortality)
     rollovers, on_death = (contract.rollovers, contract.death_benefit) if isinstance(contract, GMAB) else ((), True)
     months = whole_months("term", contract.term)
     due = np.array([*(whole_months("each rollover", date) for date in rollovers), months], dtype=np.int64)

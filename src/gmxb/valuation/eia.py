@@ -7,12 +7,14 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammaln, ndtr, xlogy
 
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb.contracts.eia import EIA
 from gmxb.estimate import Estimate
 from gmxb.markets.black import black_d1, black_price
 from gmxb.markets.price_index import PriceIndex
 from gmxb.valuation._eia_laws import high_water_shortfall, mean_credit, mean_maximum, ratchet_shortfall
+from gmxb.valuation._tilting import check_fund_variance
 from gmxb.valuation.approximation import Approximation
 from gmxb.valuation.fair_fee import NoBreakEvenError, break_even
 from gmxb.valuation.monte_carlo import mean_estimate
@@ -25,6 +27,7 @@ _NODES = 2048
 _DRAWS_PER_CHUNK = 1_000_000
 
 
+@checked
 def eia_value(contract: EIA, market: PriceIndex) -> Approximation:
     """The value of the whole benefit.
 
@@ -35,12 +38,14 @@ def eia_value(contract: EIA, market: PriceIndex) -> Approximation:
     return Approximation(value, abs(value - _value(contract, market, _NODES // 2)))
 
 
+@checked
 def eia_option_value(contract: EIA, market: PriceIndex) -> Approximation:
     """The value of the benefit beyond the guarantee, which is the option that the insurer must buy."""
     whole = eia_value(contract, market)
     return Approximation(max(whole.value - contract.guarantee * market.discount(contract.term), 0.0), whole.error)
 
 
+@checked
 def eia_participation(
     contract: EIA, market: PriceIndex, *, spread: float | None = None, budget: float | None = None, upper: float = 100.0
 ) -> Approximation:
@@ -73,6 +78,7 @@ def eia_participation(
     return Approximation(root, abs(left(root, _NODES // 2) - here) / slope if slope else 0.0)
 
 
+@checked
 def eia_simulated_value(
     contract: EIA, market: PriceIndex, *, paths: int, rng: np.random.Generator, control: bool = True
 ) -> Estimate:
@@ -82,6 +88,8 @@ def eia_simulated_value(
     in Hardy. The other designs, which it follows poorly, use their own indexed amount.
     """
     check_count("paths", paths, at_least=2)
+    if contract.cap is None and (not control or contract.design == "sar"):  # otherwise what is sampled is bounded
+        check_fund_variance(market.volatility, contract.term)
     plain = replace(contract, design="car") if contract.is_ratchet else contract
     chunk, payoffs = max(_DRAWS_PER_CHUNK // contract.term, 1), []
     for start in range(0, paths, chunk):
@@ -91,6 +99,7 @@ def eia_simulated_value(
     return mean_estimate(np.concatenate(payoffs)).scaled(market.discount(contract.term))
 
 
+@checked
 def eia_lattice_value(contract: EIA, market: PriceIndex, *, middle: Middle = "recombining") -> float:
     """A capped ratchet's value on Boyle and Tan's (2002) trinomial lattice, whose error has no estimate.
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.contracts.gmib import GMIB
@@ -31,6 +32,7 @@ class IncomeOption:
     intrinsic: float
 
 
+@checked
 def endowment_call(
     rates: ShortRateModel, hazard: BrownianGompertz, *, short_rate: float, strike: float, expiry: float, maturity: float
 ) -> float:
@@ -40,6 +42,7 @@ def endowment_call(
     return float(reached @ _calls(rates, short_rate, expiry, tenor, survival, np.asarray(strike))[:, 0])
 
 
+@checked
 def income_option(
     contract: GMIB, rates: ShortRateModel, hazard: BrownianGompertz, *, short_rate: float
 ) -> IncomeOption:

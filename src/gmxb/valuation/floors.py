@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
+from gmxb._arguments import checked
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
@@ -21,6 +22,7 @@ from gmxb.lives.decrements import Decrements
 from gmxb.lives.mortality import Mortality
 from gmxb.markets.black import black_d1, black_price
 from gmxb.markets.hybrid import HybridMarket
+from gmxb.valuation._floor_schedule import check_death_benefit
 from gmxb.valuation.approximation import Approximation
 from gmxb.valuation.fair_fee import break_even
 
@@ -46,7 +48,8 @@ class FloorGreeks:
     """Derivatives of the guarantee leg, per unit (not per point) of each input.
 
     `delta` and `gamma` move the account under a fixed guaranteed level; `rho` shifts all quoted yields; `term` and
-    `rollup` move those terms of the contract.
+    `rollup` move those terms of the contract. The value jumps where the term passes a date on which the roll-up is
+    credited, and `term` is the slope between such jumps.
     """
 
     delta: float
@@ -69,6 +72,7 @@ class _Period(NamedTuple):
     covered: Array
 
 
+@checked
 def floor_value(
     contract: GMDB | GMAB,
     market: HybridMarket,
@@ -86,6 +90,7 @@ def floor_value(
     return FloorValue(contract.premium + guarantee - charges, error, guarantee, income)
 
 
+@checked
 def floor_fair_fee(
     contract: GMDB | GMAB,
     market: HybridMarket,
@@ -117,6 +122,7 @@ def floor_fair_fee(
     return Approximation(fee, abs(fee - coarse) + _FEE_TOLERANCE)
 
 
+@checked
 def margin_offset(contract: GMDB | GMAB, market: HybridMarket, *, mortality: Mortality | None = None) -> float:
     """The part of a fixed monthly management charge that is worth the guarantee, as a nominal rate a year.
 
@@ -131,6 +137,7 @@ def margin_offset(contract: GMDB | GMAB, market: HybridMarket, *, mortality: Mor
     return float(-12 * np.expm1(-(charged.fee + charged.other_charges) / 12) * guarantee / charges)
 
 
+@checked
 def floor_greeks(
     contract: GMDB | GMAB,
     market: HybridMarket,
@@ -144,7 +151,7 @@ def floor_greeks(
     def leg(terms: GMDB | GMAB = contract, model: HybridMarket = market, growth: float = 1.0) -> float:
         return _legs(terms, model, _periods(terms, mortality, steps_per_year, _NODES), growth)[0]
 
-    def slope(bumped: Callable[[float], float]) -> float:
+    def slope(bumped: Callable[[float], float], step: float = step) -> float:
         # One-sided, since a roll-up or volatility of zero cannot be lowered.
         return (4 * bumped(step) - bumped(2 * step) - 3 * base) / (2 * step)
 
@@ -157,17 +164,26 @@ def floor_greeks(
         gamma=(up - 2 * base + down) / (step * contract.premium) ** 2,
         vega=slope(lambda bump: leg(model=replace(market, volatility=market.volatility + bump))),
         rho=slope(lambda bump: leg(model=shifted(bump))),
-        term=slope(lambda bump: leg(replace(contract, term=contract.term + bump))),
+        term=slope(lambda bump: leg(replace(contract, term=contract.term + bump)), _term_step(contract, step)),
         rollup=slope(lambda bump: leg(replace(contract, rollup=contract.rollup + bump))),
     )
+
+
+def _term_step(contract: GMDB | GMAB, step: float) -> float:
+    """`step`, or its negative if two of them would carry the term over a crediting date."""
+    if contract.rollups_per_year is None:
+        return step
+    level_set = contract.rollovers[-1] if isinstance(contract, GMAB) and contract.rollovers else 0.0
+    run = contract.term - level_set
+    now, later = contract.rollup_factor([run, run + 2 * step], duration=0.0 if level_set else contract.duration)
+    return step if now == later else -min(step, run / 4)
 
 
 def _periods(
     contract: GMDB | GMAB, mortality: Mortality | None, steps_per_year: int | None, nodes: int
 ) -> list[_Period]:
     accumulates = isinstance(contract, GMAB)
-    if mortality is None and not accumulates:
-        raise ValueError("a death benefit needs mortality: give a life table and an age, or a constant force")
+    check_death_benefit(contract, mortality)
     if isinstance(contract, GMAB) and contract.reset is not None:
         raise ValueError("a voluntary reset has no closed form; simulate it with `project`")
     if steps_per_year is not None:

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp, ndtr, ndtri, roots_legendre
 
+from gmxb._arguments import check_fields, checked
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.contracts.gao import GAO
@@ -37,16 +38,19 @@ _CIR_REACH = 6.0
 _NEAR_ZERO = 1e-12
 
 
+@checked
 def annuity_price(annuity: Annuity, model: ShortRateModel, *, short_rate: ArrayLike) -> Array:
     """The price of an income of 1 a year, at each `short_rate`."""
     return model.bond_price(annuity.times, short_rate=np.asarray(short_rate)[..., None]) @ np.array(annuity.payments)
 
 
+@checked
 def critical_rate(contract: GAO, model: ShortRateModel) -> float:
     """r*, the short rate at vesting below which the option pays. Under CIR, a negative one says that it never does."""
     return _exercise_point(contract, *model.bond_coefficients(contract.annuity.times))
 
 
+@checked
 def gao_value(contract: GAO, model: ShortRateModel, *, short_rate: float, independence: Independence = "spot") -> float:
     """The option's price today, under Vasicek or CIR.
 
@@ -68,6 +72,7 @@ def gao_value(contract: GAO, model: ShortRateModel, *, short_rate: float, indepe
     return float(contract.exposure * contract.payout_rate * forward)
 
 
+@checked
 def gao_hull_white_value(contract: GAO, market: HybridMarket, *, independence: Independence = "spot") -> float:
     """The option's price on today's curve, in closed form.
 
@@ -88,6 +93,7 @@ def gao_hull_white_value(contract: GAO, market: HybridMarket, *, independence: I
     return float(contract.exposure * contract.payout_rate * calls @ np.array(contract.annuity.payments))
 
 
+@checked
 def gao_fair_fee(contract: GAO, *, value: float, in_force: Callable[[Array], ArrayLike] | None = None) -> float:
     """The fee whose income pays for the option, given the option's `value` at the contract's own fee.
 
@@ -119,6 +125,7 @@ class GAOCost:
     scenarios: ShortRateModel | None = None
 
     def __post_init__(self) -> None:
+        check_fields(self)
         _ = self._moments
 
     @property

@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
+from gmxb._arguments import checked
 from gmxb._types import Array
 from gmxb.contracts.gmib import GMIB, LEGS
 from gmxb.estimate import Estimate
 from gmxb.lives.annuities import Annuity
 from gmxb.markets.hull_white import HullWhite
 from gmxb.markets.hybrid import MarketPaths
+from gmxb.valuation._tilting import annuity_paths
 from gmxb.valuation.fair_fee import sampled_break_even
 from gmxb.valuation.monte_carlo import mean_estimate
 
 __all__ = ["GMIBDecomposition", "GMIBPricer"]
-
-_MOST_VARIANCE = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,21 +51,26 @@ class GMIBCashflows:
 class GMIBPricer:
     """Values GMIBs on one set of risk-neutral paths, which must include every anniversary.
 
-    Sharing the paths makes differences between contracts precise and the value smooth in the fee.
+    Sharing the paths makes differences between contracts precise and the value smooth in the fee. Where rates or the
+    fund are very volatile, the paths are shifted towards those that hold the value, and weighted to make up for it.
     """
 
+    @checked
     def __init__(self, paths: MarketPaths) -> None:
         if paths.drift is not None:
             raise ValueError(f"prices need risk-neutral paths, but these have drift={paths.drift:g}")
         self.paths = paths
+        self._shifted: dict[tuple[Annuity, int], MarketPaths] = {}
         self._annuity_values: dict[tuple[Annuity, int], Array] = {}
 
+    @checked
     def value(self, contract: GMIB) -> Estimate:
         """The value of all that the holder receives, account included (Marshall 2011, eqs 2.12 and 2.29)."""
         return mean_estimate(
             self.cashflows(contract).total, controls=self.controls(contract), batches=self.paths.batches
         )
 
+    @checked
     def fair_fee(self, contract: GMIB) -> Estimate:
         """The fee, on the contract's fee basis, at which its value equals the premium.
 
@@ -79,6 +84,7 @@ class GMIBPricer:
 
         return sampled_break_even(excess, guess=0.02)
 
+    @checked
     def decompose(self, contract: GMIB) -> GMIBDecomposition:
         """The value split into guarantee and fees, and by leg."""
         flows, controls = self.cashflows(contract), self.controls(contract)
@@ -95,15 +101,12 @@ class GMIBPricer:
             legs={leg: mean(flows.legs[k]) for k, leg in enumerate(LEGS)},
         )
 
+    @checked
     def cashflows(self, contract: GMIB) -> GMIBCashflows:
         """Path-by-path present values of the maturity legs, of lapse payments and of fees."""
-        if (volatility := self.paths.market.volatility) ** 2 * contract.term > _MOST_VARIANCE:
-            raise ValueError(
-                f"a volatility of {volatility:g} over {contract.term} years is too much to simulate: the value would "
-                f"lie in paths too rare to be drawn. Volatility squared times term may be at most {_MOST_VARIANCE}"
-            )
-        dates = self.paths.anniversaries(contract.term)
-        stock, discount = self.paths.stock[:, dates], self.paths.discount[:, dates]
+        paths = self._paths_for(contract)
+        dates = paths.anniversaries(contract.term)
+        stock, discount = paths.stock[:, dates], paths.discount[:, dates]
         state, stay = contract.at_issue(), 1 - contract.lapse_rate
         # A lapsing holder escapes the anniversary's fee, but has paid a continuous one.
         fee_payers = stay if contract.fee_basis == "benefit_base" else 1.0
@@ -116,25 +119,39 @@ class GMIBPricer:
         legs = contract.maturity_legs(state, self._annuity_value(contract))
         return GMIBCashflows(legs=legs * (discount[:, -1] * stay**contract.term), lapses=lapses, fees=fees)
 
+    @checked
     def controls(self, contract: GMIB) -> list[Array]:
         """Zero-mean controls: the deflated stock, and a simpler GMIB that is a put (Marshall 2011, eq. 2.45).
 
-        The simpler contract has a continuous fee, no lookback, and the annuity fixed at its expected value.
+        The simpler contract has a continuous fee, no lookback, and the annuity fixed at its expected value. On shifted
+        paths the annuity itself and the likelihood ratio take its place.
         """
-        market, term = self.paths.market, contract.term
-        last = self.paths.anniversaries(term)[-1]
-        stock, discount = self.paths.stock[:, last], self.paths.discount[:, last]
+        paths, market, term = self._paths_for(contract), self.paths.market, contract.term
+        last = paths.anniversaries(term)[-1]
+        stock, discount = paths.stock[:, last], paths.discount[:, last]
+        deflated = contract.premium * (discount * stock - 1)
+        if paths is not self.paths:
+            forward_annuity = contract.annuity.value(lambda delay: market.rates.curve.discount(term + delay))
+            bought = discount * self._annuity_value(contract) - forward_annuity
+            return [deflated, contract.premium * bought, contract.premium * (paths.discount[:, 0] - 1)]
         force = contract.other_charges + (0.0 if contract.fee_basis == "upfront" else contract.fee)
         spot = contract.investment * np.exp(-force * term)
         income = contract.investment * (1 + contract.rollup) ** term * contract.payout_rate
         strike = income * expected_annuity(market.rates, contract.annuity, time=term)
         price = spot + market.option_price("put", spot=spot, strike=strike, expiry=term)
-        return [contract.premium * (discount * stock - 1), discount * np.maximum(spot * stock, strike) - price]
+        return [deflated, discount * np.maximum(spot * stock, strike) - price]
+
+    def _paths_for(self, contract: GMIB) -> MarketPaths:
+        key = (contract.annuity, contract.term)
+        if key not in self._shifted:
+            self._shifted[key] = annuity_paths(self.paths, *key)
+        return self._shifted[key]
 
     def _annuity_value(self, contract: GMIB) -> Array:
         key = (contract.annuity, contract.term)
         if key not in self._annuity_values:
-            state = self.paths.state[:, self.paths.anniversaries(contract.term)[-1]]
+            paths = self._paths_for(contract)
+            state = paths.state[:, paths.anniversaries(contract.term)[-1]]
             rates = self.paths.market.rates
             self._annuity_values[key] = annuity_value(rates, contract.annuity, time=contract.term, state=state)
         return self._annuity_values[key]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gmxb._arguments import checked
 from gmxb._types import Array
 from gmxb.contracts.funds import BalancedFund, RandomBehaviour
 from gmxb.contracts.gmib import GMIB
@@ -16,12 +17,14 @@ __all__ = ["LatticeAccounts"]
 class LatticeAccounts:
     """Stock and bond returns along `paths`, on which any GMIB, fund and behaviour can be projected."""
 
+    @checked
     def __init__(self, market: LatticeMarket, paths: LatticePaths, *, rng: np.random.Generator) -> None:
         self.market, self.paths = market, paths
         self.discount = market.rates.path_discounts(paths)
         self.stock = market.discounted_stock(paths, rng=rng) / self.discount
         self._bond_growth: dict[float, Array] = {}
 
+    @checked
     def guarantee_values(
         self,
         contract: GMIB,

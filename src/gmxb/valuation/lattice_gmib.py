@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gmxb._arguments import check_fields, checked
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array
 from gmxb.contracts.gmib import GMIB
@@ -33,6 +34,7 @@ class LatticeGMIB:
     account: float | None = None
 
     def __post_init__(self) -> None:
+        check_fields(self)
         contract = self.contract
         if (
             contract.guarantees != ("rollup",)
@@ -61,6 +63,7 @@ class LatticeGMIB:
             total += float(state.fee_paid) * (1 - self.contract.lapse_rate) ** (year - 1)
         return float(self.contract.at_issue().fee_paid) + total * self._account / self.contract.investment
 
+    @checked
     def pathwise_values(self, scenarios: LatticeScenarios) -> Array:
         """The value of the guarantee along each rate path."""
         if scenarios.paths.steps != self._steps:
@@ -68,10 +71,12 @@ class LatticeGMIB:
         strike = self.income_values[scenarios.paths.states(self._steps)]
         return self._in_force * scenarios.put(strike, spot=self._spot, exercise_cost=self.exercise_cost)
 
+    @checked
     def value_on(self, paths: LatticePaths) -> float:
         """The weighted mean of the pathwise values; with paths of a `LinearPathSpace`, the LPS value."""
         return float(paths.weights @ self.pathwise_values(self.market.scenarios(paths)))
 
+    @checked
     def simulated_value(self, *, paths: int, rng: np.random.Generator) -> Estimate:
         """Monte Carlo over rate paths, with the stock integrated out in closed form along each."""
         check_count("paths", paths, at_least=2)

@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._progress import progress
 from gmxb._types import Array
@@ -97,6 +98,7 @@ class Projection(_Flows):
         return self.claims + self.hedge_purchases - self.initial_hedge
 
 
+@checked
 def project(
     contract: GMDB | GMAB,
     returns: ReturnModel | ArrayLike,
@@ -124,6 +126,7 @@ def project(
     )[0]
 
 
+@checked
 def project_many(
     contracts: Sequence[GMDB | GMAB],
     returns: ReturnModel | ArrayLike,

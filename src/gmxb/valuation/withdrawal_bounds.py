@@ -14,6 +14,7 @@ from numpy.polynomial.legendre import leggauss
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_range
 from gmxb._types import Array
 from gmxb.contracts.glwb import GLWB
@@ -32,6 +33,7 @@ Method = Literal["lognormal", "lower_bound", "upper_bound"]
 _POINTS, _WEIGHTS = (leggauss(24)[0] + 1) / 2, leggauss(24)[1] / 2
 
 
+@checked
 def asian_value(
     contract: GMWB | GLWB, market: HybridMarket, *, method: Method = "lower_bound", mortality: Mortality | None = None
 ) -> float:
@@ -39,6 +41,7 @@ def asian_value(
     return _valuer(contract, market, method, mortality)(contract.fee)
 
 
+@checked
 def asian_fair_fee(
     contract: GMWB | GLWB, market: HybridMarket, *, method: Method = "lower_bound", mortality: Mortality | None = None
 ) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_range
 from gmxb._types import Array
 from gmxb.contracts.glwb import GLWB
@@ -45,6 +46,7 @@ class WithdrawalPolicy:
         return np.minimum(self.withdrawn[self.targets[dates[0], node, column]] - self.withdrawn[column], balance)
 
 
+@checked
 def optimal_withdrawals(
     contract: GMWB, market: HybridMarket, *, mortality: Mortality | None = None, grids: int = 2
 ) -> WithdrawalPolicy:
@@ -61,6 +63,7 @@ def optimal_withdrawals(
     )
 
 
+@checked
 def surrender_frontier(
     contract: GMWB | GLWB, market: HybridMarket, *, mortality: Mortality | None = None, grids: int = 4
 ) -> SurrenderFrontier:

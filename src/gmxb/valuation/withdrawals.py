@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gmxb._arguments import checked
 from gmxb._checks import check_count, check_range
 from gmxb.contracts.glwb import GLWB
 from gmxb.contracts.gmwb import GMWB
@@ -34,6 +35,7 @@ _MOST_NODES = 3e6
 _MOST_GRIDS = 10
 
 
+@checked
 def withdrawal_value(
     contract: GMWB | GLWB,
     market: HybridMarket,
@@ -56,6 +58,7 @@ def withdrawal_value(
     return ladder.refine(contract.fee, tolerance * contract.premium)
 
 
+@checked
 def withdrawal_fair_fee(
     contract: GMWB | GLWB,
     market: HybridMarket,
