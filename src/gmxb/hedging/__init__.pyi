@@ -10,6 +10,9 @@ from .gao_capital import YieldScenarios as YieldScenarios
 from .gao_capital import gao_actuarial_losses as gao_actuarial_losses
 from .gao_capital import gao_hedged_losses as gao_hedged_losses
 from .gao_capital import lognormal_gao_hedge as lognormal_gao_hedge
+from .gao_static import ReceiverSwaptions as ReceiverSwaptions
+from .gao_static import gao_static_losses as gao_static_losses
+from .gao_static import replicating_swaptions as replicating_swaptions
 from .gmib_liability import GMIBLiability as GMIBLiability
 from .gmib_surface import GMIBSurface as GMIBSurface
 from .instruments import Call as Call
