@@ -62,8 +62,8 @@ paper.table("table_2")
 #
 # ![Bias](../figures/zhou_gao/ours_estimator_bias.png)
 #
-# The authors therefore lower $\kappa$, to a fifth for Vasicek and three quarters for CIR, and refit $\lambda$. Long
-# yields then move more like the real ones.
+# The authors therefore lower $\kappa$, to a fifth for Vasicek and three quarters for CIR, and refit $\lambda$, which
+# rests on the price of the 30-year bond alone. Long yields then move more like the real ones.
 #
 # ![Long yields](../figures/zhou_gao/ours_long_yields.png)
 #
@@ -90,4 +90,5 @@ paper.findings("monthly-stand-in", "estimator-conventions", "lambda-cross-sectio
 #
 # Fit `"cir"` with each `estimator`, and compare the log-likelihoods. Then start the sample in 1953: what happens to the
 # mean reversion once the rise in rates is included as well as the fall? With FRED's daily series DGS3MO in the slot
-# `estimation.daily_treasury`, a rebuild grades Tables 1 to 3 on the paper's own data.
+# `estimation.daily_treasury`, a rebuild grades Tables 1 to 3 on the paper's own data. With DGS3MO and DGS30 in
+# `estimation.treasury_yields`, the four values of $\lambda$ agree to every digit.

@@ -55,10 +55,17 @@ paper.table("table_4")
 paper.table("table_4", corrected=True)
 
 # %% [markdown]
-# The CIR tables do not come back. Their highest quantiles exceed the cost at a zero rate, which CIR cannot go below.
+# The CIR tables' highest quantiles exceed the cost at a zero rate, which CIR cannot go below. They come back with the
+# reversed survival and another slip: each payment is discounted with a bond that is a year too short.
 
 # %%
 paper.table("table_5")
+
+# %% [markdown]
+# As stated, the costs are 5% to 22% lower:
+
+# %%
+paper.table("table_5", corrected=True)
 
 # %% [markdown]
 # ## The price: Tables 10 and 11

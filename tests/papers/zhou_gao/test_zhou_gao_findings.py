@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from gmxb.data.frozen import treasury_curves
-from gmxb.papers.zhou_gao.as_run import with_reversed_survival
 from gmxb.papers.zhou_gao.inputs.contract import Contract
 from gmxb.papers.zhou_gao.inputs.market import Market
 from gmxb.replication.catalogue import jobs
@@ -17,7 +17,7 @@ from gmxb.replication.job import run_job
 from gmxb.replication.ledger import ledger_lines
 from gmxb.replication.tables import published
 from gmxb.risk.measures import cte
-from gmxb.valuation.gao import GAOCost, annuity_price, gao_value
+from gmxb.valuation.gao import annuity_price, gao_value
 from gmxb.valuation.monte_carlo import mean_estimate
 
 CONTRACT, VASICEK, PRINTED = Contract(), Market().vasicek(), published("zhou_gao")
@@ -74,19 +74,20 @@ def test_vasicek_tables_by_simulation(rng):
             assert errors_apart < 3.5 if factor == 1 else errors_apart > 6
 
 
-def test_cir_tables_exceed_the_model_and_fit_another_lambda():
-    model = Market().models()["cir"]
-    fitted = replace(model, market_price_of_risk=-0.072)
-    for exhibit, rate in (("table_5", 0.05), ("table_7", 0.02), ("table_9", 0.05)):
-        for term in CONTRACT.terms:
-            option = with_reversed_survival(CONTRACT, term)
-            law = GAOCost(contract=option, model=fitted, short_rate=rate)
-            cells = {column: float(cell) for (row, column), cell in PRINTED[exhibit].items() if row == f"term={term}"}
-            assert max(cells.values()) > option.payoff(annuity_price(ANNUITY, model, short_rate=0.0))
-            for column, cell in cells.items():
-                measure, _, percent = column.partition("_")
-                value = getattr(law, measure)(float(percent) / 100) if percent else law.mean
-                assert value == pytest.approx(cell, rel=0.02)
+def test_cir_tables_by_simulation_with_bonds_a_year_short(rng):
+    model, payments = Market().models()["cir"], np.array(ANNUITY.payments)
+    for term in (10, 25, 40):
+        rates = model.short_rates(short_rate=0.05, times=[0, term], paths=20_000, rng=rng)[:, -1:]
+        size = 100 * CONTRACT.gao(50 - term).survival
+        for first in (0, 1):
+            prices = model.bond_price(first + np.arange(45), short_rate=rates) @ payments
+            for column, level in (("mean", 0), ("cte_90", 0.9), ("cte_99", 0.99)):
+                tail = cte(size * np.maximum(prices / 9 - 1, 0), level)
+                gap = abs(tail.value - float(PRINTED["table_9"][f"term={term}", column])) / (tail.std_error * 3**0.5)
+                assert gap > 15 if first else gap < 3.5
+        # No rate that CIR can reach gives the stated annuity the printed tail.
+        most = size * (annuity_price(ANNUITY, model, short_rate=0.0) / 9 - 1)
+        assert float(PRINTED["table_5"][f"term={term}", "quantile_99.9"]) > most
 
 
 def test_spot_price_by_simulating_the_discounted_payoff(rng):
@@ -117,8 +118,22 @@ def test_the_daily_slot_gives_the_printed_estimates(outside_data, tmp_path):
     assert [ratio for cell, ratio in ratios.items() if cell[2] == "samples"] == pytest.approx([1] * 8, abs=0.03)
 
 
-def test_the_slot_of_curves_reaches_lambda(tmp_path):
-    (100 * treasury_curves()[[0.25, 30.0]]).set_axis(["3M", "30Y"], axis=1).to_csv(tmp_path / "curves.csv")
+def test_daily_yields_give_every_digit_of_the_four_lambdas(outside_data, tmp_path):
+    daily = pd.read_csv(outside_data("ust_3m_30y_daily.csv"), index_col=0).set_axis(["3M", "30Y"], axis=1)
+    daily.to_csv(tmp_path / "daily.csv")
+    ratios = estimates(tmp_path, treasury_yields={"path": str(tmp_path / "daily.csv"), "gaps": "skip"})
+    found = {cell: ratio for cell, ratio in ratios.items() if cell[2] == "lambda"}
+    assert len(found) == 4
+    for (exhibit, *cell), ratio in found.items():
+        printed = PRINTED[exhibit][tuple(cell)]
+        assert f"{ratio * float(printed):.5f}" == printed
+
+
+def test_lambda_minimises_the_long_bonds_squared_errors_of_price(tmp_path):
+    curves = treasury_curves()[[0.25, 10.0, 20.0]]["1982":"2006"]
+    (100 * curves).set_axis(["3M", "10Y", "20Y"], axis=1).to_csv(tmp_path / "curves.csv")
     ratios = estimates(tmp_path, treasury_yields=str(tmp_path / "curves.csv"))
-    # All ten maturities give 1.33 times the print.
-    assert 1 < ratios["text_4", "model=vasicek_adjusted", "lambda"] < 1.25
+    trials, rates = np.linspace(-0.4, -0.1, 301), 4 * np.log1p(curves[0.25] / 4)
+    prices = [replace(VASICEK, market_price_of_risk=each).bond_price(20, short_rate=rates) for each in trials]
+    best = trials[((prices - (1 + curves[20.0].to_numpy()) ** -20) ** 2).sum(axis=1).argmin()]
+    assert -0.23891 * ratios["text_4", "model=vasicek_adjusted", "lambda"] == pytest.approx(best, abs=6e-4)

@@ -1,4 +1,4 @@
-"""Three departures from the stated model that the printed tables contain. Each has a finding."""
+"""Four departures from the stated model that the printed tables contain. Each has a finding."""
 
 import math
 from dataclasses import replace
@@ -20,6 +20,11 @@ def with_rounded_critical_rate(option: GAO, model: Vasicek) -> GAO:
     rate = math.ceil(1e4 * critical_rate(option, model)) / 1e4
     payout_rate = 1 / float(annuity_price(option.annuity, model, short_rate=rate))
     return replace(option, payout_rate=payout_rate, premium=option.premium * option.payout_rate / payout_rate)
+
+
+def with_bonds_a_year_short(option: GAO) -> GAO:
+    """Payment n of the annuity is discounted with the bond of term n - 1, and keeps its own chance of being paid."""
+    return replace(option, annuity=replace(option.annuity, times=tuple(time - 1 for time in option.annuity.times)))
 
 
 def with_narrow_variance(model: Vasicek, term: float) -> Vasicek:

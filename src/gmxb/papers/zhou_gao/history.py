@@ -31,14 +31,20 @@ def short_rate_history(inputs: Estimation) -> History:
     return History(4 * np.log1p(yields.clip(lower=inputs.least_yield) / 4), frequency, inputs.daily_treasury is None)
 
 
-def yield_history(inputs: Estimation) -> tuple[pd.Series, pd.DataFrame]:
-    """Each month's shortest rate and whole curve. Par yields, paid twice a year, are taken for zero rates."""
+def yield_history(inputs: Estimation) -> tuple[pd.Series, pd.Series]:
+    """Each date's shortest rate, and its longest, which is named by its maturity and taken for an annual zero rate."""
     if inputs.treasury_yields is None:
         curves = _frozen(inputs)
     else:
-        monthly = read_yield_history(inputs.treasury_yields).monthly().values
-        curves = _period(monthly, "treasury_yields", inputs.first_date[:7], inputs.last_date[:7])
-    return 4 * np.log1p(curves.iloc[:, 0] / 4), 2 * np.log1p(curves / 2)
+        reading = read_yield_history(inputs.treasury_yields)
+        # A monthly file's last month counts whichever day dates it.
+        digits = None if reading.periods_per_year >= 200 else len("2006-12")
+        curves = _period(reading.values, "treasury_yields", inputs.first_date[:digits], inputs.last_date[:digits])
+    if curves.columns[-1] == 30 and inputs.unquoted:
+        curves = curves.drop(curves.loc[inputs.unquoted[0] : inputs.unquoted[1]].index)
+        if curves.empty:
+            raise ValueError("no 30-year yield is left outside the dates of estimation.unquoted; set it to null")
+    return 4 * np.log1p(curves.iloc[:, 0] / 4), np.log1p(curves.iloc[:, -1])
 
 
 def _frozen(inputs: Estimation) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """The adjusted short-rate models of Zhou and Gao, section 4, which feed Tables 4 to 11."""
 
+from dataclasses import fields
+
 from pydantic import Field
 
 from gmxb.markets.cir import CIR
@@ -21,11 +23,16 @@ class Market(Inputs):
     cir_volatility: float = Field(default=0.04673768, gt=0)
     cir_market_price_of_risk: float = -0.10054
 
+    # Table 3's mean reversions, before they were lowered. Its two prices of risk were fitted with these.
+    vasicek_estimated_reversion: float = Field(default=0.239268, ge=0)
+    cir_estimated_reversion: float = Field(default=0.1768168, ge=0)
+
     # Today's rate, with the lower one of Tables 6, 7 and 11 and the higher one of Table 11.
     short_rate: float = Field(default=0.05, ge=0)
     low_short_rate: float = Field(default=0.02, ge=0)
     high_short_rate: float = Field(default=0.08, ge=0)
-    # The draws behind each row of Tables 4 to 9. We simulate none: this sets only the source's error.
+    # The draws behind each row of Tables 4 to 9. We simulate none: this sets only the source's error, which is
+    # integrated from the exact law, so that no outlier can widen it.
     source_paths: int = Field(default=10_000, ge=1)
 
     def vasicek(self) -> Vasicek:
@@ -37,4 +44,4 @@ class Market(Inputs):
         return {"vasicek": self.vasicek(), "cir": CIR(**self._parameters("cir_"))}
 
     def _parameters(self, prefix: str) -> dict[str, float]:
-        return {name.removeprefix(prefix): value for name, value in self if name.startswith(prefix)}
+        return {field.name: getattr(self, prefix + field.name) for field in fields(ShortRateModel)}

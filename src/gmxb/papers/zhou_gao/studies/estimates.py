@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import least_squares
 
-from gmxb.estimation.short_rates import fit_market_price_of_risk, fit_short_rate, time_change_dates
+from gmxb._types import Array
+from gmxb.estimation.short_rates import fit_short_rate, time_change_dates
 from gmxb.markets.short_rates import ShortRateModel
 from gmxb.papers.recipe import Run, Study
 from gmxb.papers.zhou_gao.history import History, short_rate_history, yield_history
@@ -25,7 +27,7 @@ def compute(run: Run) -> None:
     inputs = run.inputs(Estimation)
     history = short_rate_history(inputs)
     models = _fits(run, inputs, history)
-    _prices_of_risk(run, inputs, models)
+    _prices_of_risk(run, inputs)
     _time_change(run, inputs, history, models["cir"])
     _lives(run, history)
     shown = history.rates.iloc[:: 1 + len(history.rates) // _MOST_POINTS]
@@ -67,20 +69,30 @@ def _drift(model: ShortRateModel) -> dict[str, float]:
     return {"alpha": alpha, "beta": -kappa, "kappa": kappa, "mu": model.long_run_rate}
 
 
-def _prices_of_risk(run: Run, inputs: Estimation, fitted: dict[str, ShortRateModel]) -> None:
-    rates, curves = yield_history(inputs)
-    longest = curves.columns[-1]
-    frame = pd.DataFrame({"year": _years(rates), "observed": curves[longest]})
-    for name, adjusted in run.inputs(Market).models().items():
-        first, second = (
-            fit_market_price_of_risk(model, short_rates=rates, maturities=curves.columns, yields=curves)
-            for model in (fitted[name], adjusted)
-        )
+def _prices_of_risk(run: Run, inputs: Estimation) -> None:
+    """Each lambda is fitted with the printed values of the other parameters."""
+    (rates, long), market = yield_history(inputs), run.inputs(Market)
+    frame = pd.DataFrame({"year": _years(rates), "observed": long})
+    for name, adjusted in market.models().items():
+        estimated = replace(adjusted, mean_reversion=getattr(market, f"{name}_estimated_reversion"))
+        first, second = (_fitted_to_long_bond(model, rates, long) for model in (estimated, adjusted))
         run.record("table_3", f"model={name}", "lambda", first.market_price_of_risk)
         run.record("text_4", f"model={name}_adjusted", "lambda", second.market_price_of_risk)
-        frame[f"{name}_estimated"] = first.zero_rate(longest, short_rate=rates)
-        frame[f"{name}_adjusted"] = adjusted.zero_rate(longest, short_rate=rates)
-    run.save("long_yields", frame.round(5).assign(maturity=longest, stand_in=inputs.treasury_yields is None))
+        frame[f"{name}_estimated"] = first.zero_rate(long.name, short_rate=rates)
+        frame[f"{name}_adjusted"] = adjusted.zero_rate(long.name, short_rate=rates)
+    shown = frame.iloc[:: 1 + len(frame) // _MOST_POINTS]
+    run.save("long_yields", shown.round(5).assign(maturity=long.name, stand_in=inputs.treasury_yields is None))
+
+
+def _fitted_to_long_bond(model: ShortRateModel, rates: pd.Series, long: pd.Series) -> ShortRateModel:
+    """Least squares on the price of the longest bond alone: the finding `lambda-cross-section`."""
+    prices = np.exp(-long.name * long.to_numpy())
+
+    def errors(guess: Array) -> Array:
+        return replace(model, market_price_of_risk=float(guess[0])).bond_price(long.name, short_rate=rates) - prices
+
+    fit = least_squares(errors, [0.0], "3-point", xtol=1e-13, ftol=1e-15, gtol=None)
+    return replace(model, market_price_of_risk=float(fit.x[0]))
 
 
 def _time_change(run: Run, inputs: Estimation, history: History, model: ShortRateModel) -> None:

@@ -44,8 +44,11 @@ def _laws(run: Run, contract: Contract, market: Market, term: int) -> None:
         ("table_9", "cir", market.short_rate, "cte"),
     ):
         stated = GAOCost(contract=contract.gao(term), model=(model := models[name]), short_rate=rate)
-        scenarios = as_run.with_narrow_variance(model, term) if isinstance(model, Vasicek) else None
-        printed = replace(stated, contract=as_run.with_reversed_survival(contract, term), scenarios=scenarios)
+        option = as_run.with_reversed_survival(contract, term)
+        if isinstance(model, Vasicek):
+            printed = replace(stated, contract=option, scenarios=as_run.with_narrow_variance(model, term))
+        else:
+            printed = replace(stated, contract=as_run.with_bonds_a_year_short(option))
         run.record(exhibit, f"term={term}", "mean", printed.mean, source_error=printed.cte_error(0, paths=paths))
         run.record(exhibit, f"term={term}", "mean", stated.mean, corrected=True)
         for level in _LEVELS:
