@@ -14,9 +14,13 @@ from gmxb.contracts.gmwb import GMWB
 from gmxb.lives.mortality import ConstantForce
 from gmxb.papers.jimenez2009.inputs.floors import Floors
 from gmxb.papers.jimenez2009.inputs.market import Market
+from gmxb.papers.jimenez2009.inputs.shocks import Shocks
 from gmxb.papers.jimenez2009.inputs.surrender import Surrender
 from gmxb.papers.jimenez2009.inputs.withdrawals import Withdrawals
+from gmxb.papers.jimenez2009.studies import surrender
 from gmxb.papers.jimenez2009.studies.floors import _fit_exponential
+from gmxb.papers.recipe import Run
+from gmxb.replication.tables import published
 from gmxb.risk.stresses import QIS4, withdrawal_nav_changes
 from gmxb.valuation.floors import floor_fair_fee, floor_greeks
 from gmxb.valuation.withdrawal_bounds import asian_fair_fee
@@ -121,3 +125,21 @@ def test_the_stated_surrender_model_by_simulation():
     longer = simulate(fair, QIS4["longevity"].mortality(table))
     change = withdrawal_nav_changes(fair, market, mortality=table, stresses=[QIS4["longevity"]])["longevity"]
     assert ours.value - longer.value == pytest.approx(change, rel=0.1) and change < -0.04
+
+
+def test_a_curve_refitted_to_all_the_fees_moves_the_gaps_of_other_tables():
+    """The yields are least squares on the 56 fees of chapter 10; no table of chapter 11 had a part in them."""
+    tables, worst = published("jimenez2009"), []
+    refitted = (0.0314, 0.03374, 0.03749, 0.04392, 0.04595, 0.04486, 0.04225)
+    for curve in (Surrender().curve, replace(Surrender().curve, yields=refitted)):
+        run = Run(name="surrender", study=surrender.STUDY, seed=0, quick=True, overrides={}, load=None)
+        surrender._as_run(run, Surrender(curve=curve), Shocks())
+        worst.append(
+            {
+                name: max(abs(cell.value - float(tables[name][key])) for key, cell in cells.items())
+                for (name, _), cells in run.tables.items()
+            }
+        )
+    assert worst[1]["table_11_1_a"] < 0.7 * worst[0]["table_11_1_a"]
+    assert worst[1]["table_11_3_a"] < 0.7 * worst[0]["table_11_3_a"]
+    assert worst[1]["table_11_2_b"] > 2 * worst[0]["table_11_2_b"]
