@@ -100,7 +100,8 @@ offset = margin_offset(contract, market, mortality=mortality)
 print(f"The hedge costs {price:.2f}, or {1e4 * offset:.0f} basis points a year")
 
 # %% [markdown]
-# The maturity benefit (Table 8.1), a rising death benefit (8.3), the GMAB (8.4) and margin offsets (8.6):
+# The maturity benefit (Table 8.1), a rising death benefit (8.3), the GMAB (8.4) and margin offsets (8.6). The last
+# two columns of Table 8.4 keep the first one's final maturity date, which overstates them by up to 0.45.
 
 # %%
 book.table("table_8_1")

@@ -34,7 +34,8 @@
 # %%
 import numpy as np
 
-from gmxb.hedging import YieldScenarios, gao_actuarial_losses, gao_hedged_losses
+from gmxb.hedging import YieldScenarios, gao_actuarial_losses, gao_hedged_losses, replicating_swaptions
+from gmxb.markets import YieldCurve
 from gmxb.papers.hardy2003.inputs.gao import AnnuityOption
 from gmxb.replication.display import Exhibits
 from gmxb.risk import cte
@@ -77,6 +78,35 @@ book.table("table_12_3")
 # Hedging costs more on average and less in the far tail. It helps least when the option is already in the money.
 #
 # ![Both methods](../figures/hardy2003/figure_12_5.png)
+#
+# ## Buying swaptions instead
+#
+# The book describes, without results, a hedge that is bought once. A receiver swaption is a call on a coupon bond.
+# Give every bond the coupon $i^*$ at which $a = 9$, and mix their terms so that coupons and redemptions add up to the
+# annuity's expected payments. The swaptions then pay $(a / 9 - 1)^+$ on each 1 of a *fixed* sum insured.
+
+# %%
+swaptions = replicating_swaptions(option, YieldCurve.flat(np.log(1.08)), growth=1.08**15)
+print(
+    f"{swaptions.tenors.size} swaptions struck at {swaptions.strikes[0]:.2%}, on {swaptions.notionals.sum():.0f} in all"
+)
+
+# %% [markdown]
+# We put the premium either in the bond due at vesting, which fixes the sum, or in the fund, and buy the same swaptions
+# for both. The book's formula prices them at its first hedge. That formula's volatility is lower than its own model of
+# yields implies, so we also price them by Black's formula at the model's. The error is all that is paid after the first
+# `cost`. This is from a yield of 8%, with capital held in the policy's own asset:
+
+# %%
+static = book.data("ours_gao_static").query("start_yield == 0.08 and capital == 'own asset'")
+static.set_index(["benefit", "method"])[["cost", "mean_error", "std_of_error", "cte_95", "cte_99"]].round(1)
+
+# %% [markdown]
+# On a fixed sum the swaptions leave no error, while the dynamic hedge leaves a large one. On a fund they cover the
+# wrong amount. From 8% they still need less capital than the dynamic hedge if it is held in the fund. From 5%, or with
+# capital in bonds, their 99% CTE is the higher of the two. None of this counts the risk that their writer defaults.
+#
+# ![Swaptions](../figures/hardy2003/ours_gao_static.png)
 #
 # ## What differs, and why
 

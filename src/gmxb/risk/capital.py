@@ -1,7 +1,7 @@
 """Tables of capital factors by duration and moneyness (Hardy 2003, chapter 10)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from gmxb._checks import check_increasing, check_range
 from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
+from gmxb.estimate import Estimate
 from gmxb.hedging.dynamic import DeltaHedge
 from gmxb.lives.mortality import Mortality
 from gmxb.markets.returns import ReturnModel, frozen_array
@@ -70,11 +71,13 @@ def capital_table(
     level: float = 0.95,
     ratios: Sequence[float] = (0.7, 0.8, 1.0, 1.2, 1.4, 1.6, 1.8, 2.0),
     durations: Sequence[float] | None = None,
+    measure: Callable[[Array, float], Estimate] = cte,
 ) -> CapitalTable:
     """The CTE at `level` of the net liability, at each duration (by default every anniversary) and ratio F / G.
 
     A row on a rollover date is for the policy just after it. Each row has scenarios of its own, which its cells share,
-    and each starts the model afresh: it does not know the regime or the variance at that date.
+    and each starts the model afresh: it does not know the regime or the variance at that date. Another `measure`
+    of the losses and the level, such as `quantile`, replaces the CTE.
     """
     columns = check_range("ratios", check_increasing("ratios", ratios), above=0)
     rows = check_increasing("durations", np.arange(math.ceil(contract.term - 1e-9)) if durations is None else durations)
@@ -84,7 +87,7 @@ def capital_table(
         policy = contract.in_force(float(duration), fund=1.0, guarantee=1.0)
         policies = [replace(policy, guarantee=1 / ratio) for ratio in columns]
         projections = project_many(policies, model, rate=rate, mortality=mortality, hedge=hedge, paths=paths, rng=rng)
-        tails = [(cte(each.npv, level), each.initial_hedge) for each in projections]
+        tails = [(measure(each.npv, level), each.initial_hedge) for each in projections]
         cells.append([(tail.value, tail.std_error, price) for tail, price in tails])
     factors, errors, prices = np.moveaxis(np.array(cells), 2, 0)
     return CapitalTable(

@@ -70,14 +70,33 @@ def test_death_benefit_tables_by_direct_sums(ours):
 
 
 def test_table_8_4_by_simulation(ours, rng):
-    rate = BASIS.pricing_rate
+    rate = BASIS.inputs.rate
     under_q = Lognormal.from_annual(mean_log_return=rate - 0.02, volatility=0.2)
     contracts = [BASIS.gmab(first, first + 10, first + 20) for first in (5, 10)]
     results = project_many(contracts, under_q, rate=rate, mortality=BASIS.mortality, paths=60_000, rng=rng)
     for column, result in zip(("dates=5_15_25", "dates=10_20_30"), results, strict=True):
         price = mean_estimate(result.claims)
-        assert abs(price.value - ours("table_8_4", "guarantee=100", column)) < 3 * price.std_error
+        assert abs(price.value - ours("corrected/table_8_4", "guarantee=100", column)) < 3 * price.std_error
         assert printed("table_8_4", "guarantee=100", column) - price.value > 4 * price.std_error
+
+
+def test_table_8_4_prices_every_last_maturity_at_month_264():
+    rate = 12 * math.log(1.005)
+    for first in (60, 120):
+        for guarantee in (60, 80, 100, 120):
+            # Each term's puts, for each 100 of the fund that it starts with, and that fund's present value.
+            strike, fund, start, survival, deaths = guarantee, 1.0, 0, [], 0.0
+            for end in (first, first + 120, first + 240):
+                months = np.arange(start, end)
+                dying = IN_FORCE[months] * (1 - STAYING[months] * math.exp(0.08 / 12))
+                deaths += fund * dying @ put(strike, months + 1 - start, rate)
+                left_over = fund * IN_FORCE[264] * put(strike, abs(264 - start), rate)
+                survival.append(fund * IN_FORCE[end] * (top_up := put(strike, end - start, rate)))
+                strike, fund, start = 100, fund * (0.9975 ** (end - start) + top_up / 100), end
+            column = "dates={}_{}_{}".format(*(first // 12 + np.array([0, 10, 20])))
+            cell = printed("table_8_4", f"guarantee={guarantee}", column)
+            assert deaths + sum(survival[:2]) + left_over == pytest.approx(cell, abs=0.003)
+            assert cell - deaths - sum(survival) > 0.28
 
 
 def test_worked_examples_by_arithmetic(ours):

@@ -9,8 +9,9 @@ import pandas as pd
 
 from gmxb._types import Array
 from gmxb.estimate import Estimate
-from gmxb.papers.hardy2003.samples import binned_density
+from gmxb.papers.hardy2003.samples import binned_density, sampled_cte
 from gmxb.papers.recipe import Run
+from gmxb.papers.sampling_error import Sampled
 from gmxb.risk.measures import cte, quantile
 
 LEVELS = np.arange(100) / 100
@@ -25,21 +26,24 @@ class Recorder:
     source_paths: int
     corrected: bool = False
 
-    def record(self, exhibit: str, row: str, column: str, estimate: Estimate) -> None:
-        """One number."""
-        source_error = estimate.std_error * math.sqrt(self.paths / self.source_paths)
-        self.run.record(exhibit, row, column, estimate, source_error=source_error, corrected=self.corrected)
+    def record(self, exhibit: str, row: str, column: str, number: Estimate | Sampled) -> None:
+        """One number. A `Sampled` one brings the book's error with it."""
+        if not isinstance(number, Sampled):
+            number = Sampled(number, number.std_error * math.sqrt(self.paths / self.source_paths))
+        self.run.record(
+            exhibit, row, column, number.estimate, source_error=number.source_error, corrected=self.corrected
+        )
 
     def measures(self, exhibit: str, row: str, losses: Array, columns: Iterable[str]) -> None:
         """The risk measures that `columns` name."""
         for column in columns:
-            self.record(exhibit, row, column, measure(losses, column))
+            self.record(exhibit, row, column, self.measure(losses, column))
 
-
-def measure(losses: Array, column: str) -> Estimate:
-    """The measure that a column such as "quantile_90" or "cte_95" names."""
-    name, percent = column.split("_")
-    return {"quantile": quantile, "cte": cte}[name](losses, int(percent) / 100)
+    def measure(self, losses: Array, column: str) -> Estimate:
+        """The measure that a column such as "quantile_90" or "cte_95" names."""
+        name, percent = column.split("_")
+        level = int(percent) / 100
+        return sampled_cte(losses, level, self.source_paths).estimate if name == "cte" else quantile(losses, level)
 
 
 def density_frame(losses: Array, *, bins: int = 100, **labels: str) -> pd.DataFrame:

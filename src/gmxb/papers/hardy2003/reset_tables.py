@@ -8,7 +8,7 @@ import pandas as pd
 
 from gmxb.contracts.gmab import GMAB, Reset
 from gmxb.papers.hardy2003.liability_basis import Basis
-from gmxb.papers.hardy2003.liability_outputs import Recorder, measure
+from gmxb.papers.hardy2003.liability_outputs import Recorder
 from gmxb.valuation.projection import project_many
 
 # A row's threshold and yearly limit; None for no resets.
@@ -46,5 +46,7 @@ def record_resets(
     for (reading, row), projection in zip(contracts, projections, strict=True):
         if reading == "described":
             recorder.measures(exhibit, row, projection.npv, columns)
-        lines.append({"reading": reading, "row": row} | {key: measure(projection.npv, key).value for key in columns})
+        lines.append(
+            {"reading": reading, "row": row} | {key: recorder.measure(projection.npv, key).value for key in columns}
+        )
     return pd.DataFrame(lines)

@@ -1,19 +1,28 @@
 """Summaries of a simulated sample that several chapters print or draw."""
 
-import math
-
 import numpy as np
 
 from gmxb._types import Array
-from gmxb.estimate import Estimate
+from gmxb.papers.sampling_error import Sampled, from_one_sample, from_replications
+from gmxb.risk.measures import cte
 
 
-def expected_greatest(sample: Array, draws: int) -> Estimate:
-    """The mean of the greatest of `draws` values taken from `sample`, with the error of so many such batches."""
-    # The j-th smallest of the sample is the greatest of the draws with a known probability.
-    ordered, chances = np.sort(sample), np.diff(np.linspace(0, 1, sample.size + 1) ** draws)
-    mean = float(chances @ ordered)
-    return Estimate(mean, math.sqrt(chances @ (ordered - mean) ** 2 * draws / sample.size))
+def sampled_cte(losses: Array, level: float, source_size: int) -> Sampled:
+    """The CTE, with errors that an outlier cannot widen."""
+    return from_one_sample(lambda sample: cte(sample, level), losses, source_size=source_size)
+
+
+def replications(sample: Array, source_size: int) -> Array:
+    """The sample cut into rows of the book's size."""
+    if sample.size < 2 * source_size:
+        raise ValueError(f"{sample.size:,} paths are too few to repeat the book's {source_size:,} twice")
+    return sample[: sample.size - sample.size % source_size].reshape(-1, source_size)
+
+
+def sampled_extremes(sample: Array, source_size: int) -> tuple[Sampled, Sampled]:
+    """The least and the greatest of `source_size` values: each the median over the sample's replications."""
+    rows = replications(sample, source_size)
+    return from_replications(rows.min(axis=1), extreme=True), from_replications(rows.max(axis=1), extreme=True)
 
 
 def binned_density(sample: Array, bins: int, *, trim: float = 0.0005) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from gmxb.plotting import GREY, Frames, draw_lines, footnote, panels, percent_axis
 
-NEEDS = ("gao_history", "gao_capital")
+NEEDS = ("gao_history", "gao_capital", "gao_static")
 _US_YIELDS = "Stand-in: US Treasury 20-year and 3-month yields. Fill gao_data.uk_consols for the book's UK series."
 _US_STOCKS = "Stand-in: the S&P 500. Fill gao_data.ftse for the book's FTSE All-Share index."
 
@@ -52,6 +52,25 @@ def figure_12_5(data: Frames) -> Figure:
         draw_lines(axes, frame, x="level", y="cte", by="method")
         axes.set(title=f"Starting yield {100 * start:g}%", xlabel="CTE level", ylabel="CTE (in the premium's unit)")
         percent_axis(axes.xaxis)
+    return figure
+
+
+def ours_gao_static(data: Frames) -> Figure:
+    figure, grid = panels("Swaptions beside the dynamic hedge of the annuity option", rows=2, columns=2, sharex=True)
+    for axes, ((start, benefit), frame) in zip(
+        grid, data["gao_static_curves"].groupby(["start_yield", "benefit"]), strict=False
+    ):
+        draw_lines(axes, frame, x="level", y="cte", by="method")
+        axes.set(title=f"{benefit}, starting yield {100 * start:g}%", xlabel="CTE level")
+        axes.set(ylabel="CTE of all costs\n(in the premium's unit)")
+        percent_axis(axes.xaxis)
+        if axes is not grid[-1]:
+            axes.legend().remove()
+    footnote(
+        figure,
+        "Capital is held in the policy's own asset. Swaptions are priced by the book's formula, "
+        "or by Black's at the volatility of its model of yields.",
+    )
     return figure
 
 

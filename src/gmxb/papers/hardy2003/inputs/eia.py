@@ -46,6 +46,8 @@ class IndexedAnnuity(Inputs):
     transaction_cost: float = Field(default=0.002, ge=0, le=1)
     hedge_participations: tuple[PositiveFloat, ...] = Field(default=(0.6, 0.7, 0.8), min_length=1)
     hedge_paths: int = size(100_000, quick=10_000)
+    # The greatest cost's spread comes from this many replications of the book's sample, which fix it to about a tenth.
+    extreme_repeats: int = size(100, quick=8)
     source_hedge_paths: int = Field(default=10_000, ge=2)
 
     def eia(self, design: Design, **changes: Any) -> EIA:

@@ -1,16 +1,20 @@
 """The guaranteed annuity option of Hardy (2003), chapter 12."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from pydantic import Field
 
 from gmxb.contracts.gao import GAO
+from gmxb.hedging.gao_capital import YieldScenarios
 from gmxb.lives.annuities import Annuity
 from gmxb.lives.mortality import LifeTable
 from gmxb.markets.regime_switching import RSAR, RSLN
 from gmxb.markets.returns import ReturnModel
 from gmxb.papers.inputs import Inputs, size
+
+_CHUNK = 10_000
 
 
 class AnnuityOption(Inputs):
@@ -79,3 +83,16 @@ class AnnuityOption(Inputs):
     def fund_model(self) -> ReturnModel:
         """The separate fund after its charge, which is the asset that the book's hedge and capital hold."""
         return RSLN.from_parameters(self.returns).rescaled(shift=math.log1p(-self.management_charge / 12), scale=1.0)
+
+    def scenarios(self, start_yield: float, rng: np.random.Generator) -> Iterator[YieldScenarios]:
+        """All the `paths`, in chunks that spare memory."""
+        for done in range(0, self.paths, _CHUNK):
+            yield YieldScenarios.simulate(
+                self.yield_model(),
+                self.fund_model(),
+                start_yield=start_yield,
+                term=self.term,
+                paths=min(_CHUNK, self.paths - done),
+                rng=rng,
+                least_yield=self.least_yield,
+            )

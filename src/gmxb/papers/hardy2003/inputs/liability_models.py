@@ -35,7 +35,7 @@ class LiabilityModels(Inputs):
         (-0.1476, -0.1433),
         (0.1238,),
     )
-    # The yearly mean and volatility of chapter 11's antithetic example, which its first two rows fix.
+    # The yearly mean and volatility of chapter 11's antithetic example.
     antithetic_example: tuple[float, PositiveFloat] = (0.08, 0.2)
     # Ours: importance sampling moves the sum of one term's shocks by this many standard deviations.
     importance_shift: float = Field(default=-1.2, ge=-3, le=3)

@@ -9,8 +9,8 @@ class LiabilitySamples(Inputs):
     """Numbers of scenarios."""
 
     paths: int = size(50_000, quick=3_000)
-    # The extremes of chapter 6 are those of 10,000 scenarios, so this needs several times as many.
-    example_paths: int = size(200_000, quick=30_000)
+    # The extremes of chapter 6 are those of 10,000 scenarios, and this gives 100 replications of them.
+    example_paths: int = size(1_000_000, quick=80_000)
     capital_paths: int = size(25_000, quick=1_000)
     hedged_capital_paths: int = size(10_000, quick=600)
     emerging_paths: int = size(6_000, quick=1_000)

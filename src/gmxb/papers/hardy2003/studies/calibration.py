@@ -22,6 +22,7 @@ from gmxb.papers.hardy2003.inputs.calibration import Calibration
 from gmxb.papers.hardy2003.inputs.data import Data
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
 from gmxb.papers.recipe import Run, Study
+from gmxb.papers.sampling_error import from_one_sample
 from gmxb.risk.measures import quantile, standard_deviation
 
 STUDY = Study(
@@ -113,10 +114,11 @@ def _garch(run: Run, inputs: Calibration, printed: ReturnModels) -> dict[str, Re
 
     factors = fitted.accumulation_factors(steps=12, paths=paths, rng=run.rng("fitted"))
     mean = Estimate(factors.mean(), factors.std() / math.sqrt(paths))
-    record("mle", "approx_mean_one_year_factor", mean, inputs.source_trial_paths, False)
     for corrected, model in ((False, as_run), (True, stationary)):
+        record("mle", "approx_mean_one_year_factor", mean, inputs.source_trial_paths, corrected)
         factors = model.accumulation_factors(steps=12, paths=paths, rng=run.rng("calibrated"))
-        chance, std = float(np.mean(factors < 0.76)), standard_deviation(factors)
+        chance = float(np.mean(factors < 0.76))
+        std = from_one_sample(standard_deviation, factors, source_size=inputs.source_paths).estimate
         spread, root, source_root = math.sqrt(chance * (1 - chance)), math.sqrt(paths), math.sqrt(inputs.source_paths)
         # The book's bounds are those of its own sample size.
         bound, reach = ndtri(inputs.confidence) * spread, ndtri((1 + inputs.confidence) / 2) * std.value

@@ -64,7 +64,7 @@ def _payouts(run: Run, inputs: IndexedAnnuity) -> None:
     index = np.cumprod([1, *np.add(1, inputs.short_example_returns)])
     for floor in dict.fromkeys((0.0, inputs.raised_floor)):
         factor = inputs.eia("car", term=index.size - 1, premium=1, floor=floor, cap=cap).indexed_amount(index)
-        run.record("text_13_5", f"example_3_years/floor={floor:g}", "ratchet_factor", float(factor))
+        _record_unchanged(run, f"example_3_years/floor={floor:g}", "ratchet_factor", float(factor))
 
 
 def _ratchet_premiums(run: Run, inputs: IndexedAnnuity) -> None:
@@ -85,9 +85,9 @@ def _ratchet_premiums(run: Run, inputs: IndexedAnnuity) -> None:
             rate = 100 * eia_participation(contract, market, budget=inputs.premium).value
         except NoBreakEvenError:
             rate = None
-        run.record("text_13_5", row, "participation_pct", rate)
+        _record_unchanged(run, row, "participation_pct", rate)
     for row, contract in _by_row([replace(bare, floor=low, cap=cap) for low in (0, floor)]).items():
-        run.record("text_13_5", row, "ratchet_premium", eia_value(contract, market).value)
+        _record_unchanged(run, row, "ratchet_premium", eia_value(contract, market).value)
 
 
 def _with_guarantee(run: Run, inputs: IndexedAnnuity) -> None:
@@ -110,7 +110,7 @@ def _with_guarantee(run: Run, inputs: IndexedAnnuity) -> None:
             cells["value_with_guarantee_plain_mc"] = (whole, error(contract, control=False))
             cells["ratchet_premium_plain_mc"] = (ratchet, error(bare, control=False))
         for column, (value, source_error) in cells.items():
-            run.record("text_13_5", row, column, value, source_error=source_error)
+            _record_unchanged(run, row, column, value, source_error)
     simple, row = inputs.eia("sar", cap=inputs.caps[0]), f"method=sar/cap={inputs.caps[0]:.2f}"
     run.record("text_13_6", row, "value_with_guarantee", eia_value(simple, market).value, source_error=error(simple))
     run.record("text_13_6", row, "mean_credited_rate_pct", 100 * np.dot(*trinomial_year(simple, market, "mean")))
@@ -125,7 +125,7 @@ def _lattices(run: Run, inputs: IndexedAnnuity) -> None:
         printed = middle if node == 2 else math.exp(cap * (node - 1) / 2)
         run.record("text_13_5", "lattice", f"node_{node}_factor", printed)
         run.record("text_13_5", "lattice", f"node_{node}_factor", middle ** (node - 1), corrected=True)
-    run.record("text_13_5", "lattice", "conditional_mean_factor", 1 + trinomial_year(contract, market, "mean")[1][1])
+    _record_unchanged(run, "lattice", "conditional_mean_factor", 1 + trinomial_year(contract, market, "mean")[1][1])
 
     rows = []
     for capped in (inputs.eia("car", cap=each) for each in dict.fromkeys(inputs.caps)):
@@ -141,3 +141,9 @@ def _lattices(run: Run, inputs: IndexedAnnuity) -> None:
 
 def _by_row(contracts: list[EIA]) -> dict[str, EIA]:
     return {f"floor={each.floor:g}/cap={'none' if each.cap is None else f'{each.cap:.2f}'}": each for each in contracts}
+
+
+def _record_unchanged(run: Run, row: str, column: str, value: float | None, source_error: float | None = None) -> None:
+    """A number of `text_13_5` that the correction of its lattice leaves as it is."""
+    for corrected in (False, True):
+        run.record("text_13_5", row, column, value, source_error=source_error, corrected=corrected)

@@ -8,8 +8,9 @@ import pandas as pd
 
 from gmxb._types import Array
 from gmxb.estimate import Estimate
-from gmxb.hedging.gao_capital import YieldScenarios, gao_actuarial_losses, gao_hedged_losses, lognormal_gao_hedge
+from gmxb.hedging.gao_capital import gao_actuarial_losses, gao_hedged_losses, lognormal_gao_hedge
 from gmxb.papers.hardy2003.inputs.gao import AnnuityOption
+from gmxb.papers.hardy2003.samples import sampled_cte
 from gmxb.papers.recipe import Run, Study
 from gmxb.risk.measures import cte, quantile
 from gmxb.valuation.fair_fee import NoBreakEvenError, sampled_break_even
@@ -17,26 +18,23 @@ from gmxb.valuation.monte_carlo import mean_estimate
 
 STUDY = Study(
     exhibits=("table_12_1", "table_12_2", "table_12_3", "text_12_1", "text_12_3", "text_12_4"),
-    corrected=("table_12_1", "table_12_2", "table_12_3"),
+    corrected=("table_12_1", "table_12_2", "table_12_3", "text_12_1", "text_12_3", "text_12_4"),
     data=("gao_cte_curves", "ours_gao_means"),
 )
-_CHUNK = 10_000
 _CURVE_LEVELS = np.append(np.arange(99) / 100, (0.985, 0.99))
 
 
 def compute(run: Run) -> None:
     inputs = run.inputs(AnnuityOption)
-    _hedges(run, inputs)
+    for corrected in (False, True):
+        _hedges(run, inputs, corrected)
     curves, means = [], []
     for start in dict.fromkeys((inputs.high_yield, inputs.low_yield)):
         losses = _losses(run, inputs, start)
         for corrected in (False, True):
             _capital(run, inputs, start, losses[corrected], corrected)
+            _text(run, inputs, start, losses[corrected], corrected)
         actuarial, hedged = losses[False][[0, 2]]
-        _record(run, inputs, ("text_12_4", f"yield={start:g}", "cte_crossover_level_pct"), _crossing(actuarial, hedged))
-        if start == inputs.high_yield:
-            chance = mean_estimate(actuarial > 0).scaled(100)
-            _record(run, inputs, ("text_12_3", "actuarial", "prob_nonzero_liability_pct"), chance)
         for method, sample in (("Actuarial", actuarial), ("Dynamic hedging", hedged)):
             curves += [(start, method, level, cte(sample, level).value) for level in _CURVE_LEVELS]
         chances = [np.mean(losses[corrected][0] > 0) for corrected in (False, True)]
@@ -46,44 +44,34 @@ def compute(run: Run) -> None:
     run.save("ours_gao_means", pd.DataFrame(means, columns=names))
 
 
-def _hedges(run: Run, inputs: AnnuityOption) -> None:
-    for corrected in (False, True):
-        option = inputs.gao(corrected=corrected)
-        for level in (0.05, 0.06, 0.07, 0.08, 0.09, 0.10):
-            cells = {"annuity": (price := option.annuity.value_at_yield(level))}
-            for volatility in (inputs.example_volatility, inputs.hedge_volatility):
-                value, annuities = lognormal_gao_hedge(option, price, volatility=volatility)
-                cells |= {f"sigma={volatility:g}/hedge": value, f"sigma={volatility:g}/annuity_part": annuities}
-            for column, cell in cells.items():
-                run.record("table_12_2", f"yield={level:.2f}", column, float(cell), corrected=corrected)
+def _hedges(run: Run, inputs: AnnuityOption, corrected: bool) -> None:
+    option = inputs.gao(corrected=corrected)
+    for level in (0.05, 0.06, 0.07, 0.08, 0.09, 0.10):
+        cells = {"annuity": (price := option.annuity.value_at_yield(level))}
+        for volatility in (inputs.example_volatility, inputs.hedge_volatility):
+            value, annuities = lognormal_gao_hedge(option, price, volatility=volatility)
+            cells |= {f"sigma={volatility:g}/hedge": value, f"sigma={volatility:g}/annuity_part": annuities}
+        for column, cell in cells.items():
+            run.record("table_12_2", f"yield={level:.2f}", column, float(cell), corrected=corrected)
 
-    certain = replace(inputs.gao(), survival=1.0)
+    certain = replace(option, survival=1.0)
     value, annuities = lognormal_gao_hedge(certain, 1 / inputs.payout_rate, volatility=inputs.example_volatility)
     cells = {"hedge": value, "hedge_with_mortality": value * inputs.survival, "fund_part": value}
     for column, cell in (cells | {"annuity_part": annuities, "bond_part": -annuities}).items():
         row = f"annuity={1 / inputs.payout_rate:g}/sigma={inputs.example_volatility:g}"
-        run.record("text_12_4", row, column, float(cell))
+        run.record("text_12_4", row, column, float(cell), corrected=corrected)
 
-    continuous = inputs.continuous_annuity(inputs.annuitant_table)
+    continuous = inputs.continuous_annuity(inputs.canadian_table if corrected else inputs.annuitant_table)
     for level in (0.05, 0.06, 0.07, 0.08):
         share = certain.payoff(continuous.value_at_yield(level)) / inputs.premium
-        run.record("text_12_1", f"yield={level:.2f}", "liability_pct_of_fund", 100 * float(share))
+        run.record("text_12_1", f"yield={level:.2f}", "liability_pct_of_fund", 100 * float(share), corrected=corrected)
 
 
 def _losses(run: Run, inputs: AnnuityOption, start: float) -> dict[bool, Array]:
     """By whether the annuity is corrected: rows of actuarial losses in the fund and in bonds, then of hedged ones."""
-    rng, options = run.rng(), {corrected: inputs.gao(corrected=corrected) for corrected in (False, True)}
+    options = {corrected: inputs.gao(corrected=corrected) for corrected in (False, True)}
     chunks: dict[bool, list[Array]] = {False: [], True: []}
-    for done in range(0, inputs.paths, _CHUNK):
-        scenarios = YieldScenarios.simulate(
-            inputs.yield_model(),
-            inputs.fund_model(),
-            start_yield=start,
-            term=inputs.term,
-            paths=min(_CHUNK, inputs.paths - done),
-            rng=rng,
-            least_yield=inputs.least_yield,
-        )
+    for scenarios in inputs.scenarios(start, run.rng()):
         for corrected, option in options.items():
             hedged = gao_hedged_losses(
                 option,
@@ -106,9 +94,19 @@ def _capital(run: Run, inputs: AnnuityOption, start: float, losses: Array, corre
     for (exhibit, assets), sample in rows.items():
         row = f"assets={assets}/yield={start:g}"
         for percent in (90, 95, 99):
-            _record(run, inputs, (exhibit, row, f"cte_{percent}"), cte(sample, percent / 100), corrected=corrected)
+            tail = sampled_cte(sample, percent / 100, inputs.source_paths).estimate
+            _record(run, inputs, (exhibit, row, f"cte_{percent}"), tail, corrected=corrected)
         if exhibit == "table_12_3":
             run.record(exhibit, row, "hedge_cost", _first_hedge(inputs, start, corrected), corrected=corrected)
+
+
+def _text(run: Run, inputs: AnnuityOption, start: float, losses: Array, corrected: bool) -> None:
+    actuarial, hedged = losses[[0, 2]]
+    cell = "text_12_4", f"yield={start:g}", "cte_crossover_level_pct"
+    _record(run, inputs, cell, _crossing(actuarial, hedged), corrected=corrected)
+    if start == inputs.high_yield:
+        chance = mean_estimate(actuarial > 0).scaled(100)
+        _record(run, inputs, ("text_12_3", "actuarial", "prob_nonzero_liability_pct"), chance, corrected=corrected)
 
 
 def _first_hedge(inputs: AnnuityOption, start: float, corrected: bool) -> float:

@@ -13,25 +13,28 @@ from gmxb.estimate import Estimate
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
 from gmxb.papers.hardy2003.liability_basis import Basis
 from gmxb.papers.hardy2003.liability_outputs import Recorder
+from gmxb.papers.hardy2003.samples import sampled_cte
 from gmxb.papers.recipe import Run, Study
+from gmxb.papers.sampling_error import from_one_sample
 from gmxb.risk.capital import CapitalTable, capital_table
 from gmxb.risk.measures import cte, quantile, standard_deviation
 from gmxb.valuation.projection import project_many
 
 STUDY = Study(
     exhibits=("table_10_1", "table_10_2", "table_10_3", "table_10_4", "text_10_standard_errors"),
-    corrected=("table_10_1", "table_10_3", "table_10_4"),
+    corrected=("table_10_1", "table_10_2", "table_10_3", "table_10_4"),
     data=("capital_factors",),
 )
 
 
-def compute(run: Run) -> dict[str, CapitalTable]:
-    """Returns each strategy's table as the book made it."""
+def compute(run: Run) -> dict[bool, dict[str, CapitalTable]]:
+    """Returns each strategy's table, by whether it is corrected or as the book made it."""
     basis, sizes = Basis.of(run), run.inputs(LiabilitySamples)
     contract, level = basis.renewable(), basis.inputs.capital_level
 
     def table(name: str, policy: GMAB, paths: int, **options: Any) -> CapitalTable:
-        options |= basis.valuation
+        source = sizes.source_hedged_capital if "hedge" in options else sizes.source_capital
+        options |= basis.valuation | {"measure": lambda losses, level: sampled_cte(losses, level, source).estimate}
         return capital_table(policy, basis.rsln, level=level, paths=paths, rng=run.rng(name), **options)
 
     stated = table("actuarial", contract, sizes.capital_paths)
@@ -46,7 +49,7 @@ def compute(run: Run) -> dict[str, CapitalTable]:
         recorder = Recorder(run, sizes.hedged_capital_paths, sizes.source_hedged_capital, corrected)
         _record(recorder, "table_10_3", dynamic, dynamic.factors)
         _record(recorder, "table_10_4", dynamic, dynamic.beyond_hedge)
-    _standard_errors(run, basis, sizes)
+        _standard_errors(run, basis, sizes, corrected)
 
     longer = table("longer", basis.renewable(3), sizes.hedged_capital_paths, ratios=(0.8, 1.0, 1.4, 2.0))
     frames = [
@@ -55,7 +58,7 @@ def compute(run: Run) -> dict[str, CapitalTable]:
         _frame("two rollovers", longer, sizes.hedged_capital_paths / sizes.source_capital),
     ]
     run.save("capital_factors", pd.concat(frames))
-    return as_run
+    return {False: as_run, True: {"actuarial": stated, "hedging": hedged}}
 
 
 def _with_last_rows(table: CapitalTable, last: CapitalTable) -> CapitalTable:
@@ -94,25 +97,26 @@ def _frame(name: str, table: CapitalTable, sample_ratio: float) -> pd.DataFrame:
     return pd.DataFrame({"table": name} | {key: values.ravel() for key, values in columns.items()})
 
 
-def _standard_errors(run: Run, basis: Basis, sizes: LiabilitySamples) -> None:
+def _standard_errors(run: Run, basis: Basis, sizes: LiabilitySamples, corrected: bool) -> None:
     """The CTE's error at the book's size, by formula. The book's own figure is the spread of 50 repeats."""
     period, level = basis.inputs.rollover_term, basis.inputs.capital_level
     cells = [(term, 1.0) for term in (20, 15, 12, 10, 5, 2)] + [(15, 0.8), (15, 2.0)]
     policies = []
     for term, ratio in cells:
-        contract = basis.renewable(math.ceil(term / period))
+        contract = basis.renewable(max(math.ceil(term / period), 2 if corrected else 1))
         policies.append(contract.in_force(contract.term - term, fund=100, guarantee=100 / ratio))
     projections = project_many(policies, basis.rsln, **basis.valuation, paths=sizes.paths, rng=run.rng("errors"))
     precision = 1 / math.sqrt(2 * max(sizes.source_capital_repeats - 1, 1))
 
     def record(exhibit: str, row: str, column: str, error: Estimate) -> None:
-        run.record(exhibit, row, column, error, source_error=precision * abs(error.value))
+        run.record(exhibit, row, column, error, source_error=precision * abs(error.value), corrected=corrected)
 
     for (term, ratio), projection in zip(cells, projections, strict=True):
         losses, row = projection.npv, f"term={term}"
         excess = np.maximum(losses - quantile(losses, level).value, 0)
-        error = standard_deviation(excess).scaled(1 / ((1 - level) * math.sqrt(sizes.source_capital)))
-        if term == 15:
+        spread = from_one_sample(standard_deviation, excess, source_size=sizes.source_capital).estimate
+        error = spread.scaled(1 / ((1 - level) * math.sqrt(sizes.source_capital)))
+        if term == 15 and not corrected:
             record("text_10_standard_errors", f"{row}/fund_to_guarantee={ratio}", "cte_95_standard_error", error)
         if ratio == 1:
             record("table_10_2", row, "cte_95_standard_error", error)

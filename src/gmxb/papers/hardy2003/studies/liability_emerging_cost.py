@@ -1,7 +1,7 @@
 """Chapter 10: the GMAB's yearly cash flows with capital, and what they are worth to shareholders."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,10 +16,11 @@ from gmxb.risk.capital import CapitalTable
 from gmxb.risk.profit_testing import EmergingCost, emerging_cost
 from gmxb.valuation.fair_fee import NoBreakEvenError, sampled_break_even
 from gmxb.valuation.monte_carlo import mean_estimate
-from gmxb.valuation.projection import project_many
+from gmxb.valuation.projection import Projection, project_many
 
 STUDY = Study(
     exhibits=("text_10_emerging_cost",),
+    corrected=("text_10_emerging_cost",),
     data=("npvfl_means", "npvfl_densities", "npvfl_pairs", "emerging_paths", "emerging_percentiles"),
     needs=("liability_capital",),
 )
@@ -30,7 +31,6 @@ Measures = dict[tuple[str, str], Estimate | None]
 
 def compute(run: Run) -> None:
     basis, sizes = Basis.of(run), run.inputs(LiabilitySamples)
-    tables: dict[str, CapitalTable] = run.result_of("liability_capital")
     projections = project_many(
         [basis.renewable()] * 2,
         basis.rsln,
@@ -40,6 +40,17 @@ def compute(run: Run) -> None:
         monthly=True,
         **basis.valuation,
     )
+    for corrected, tables in run.result_of("liability_capital").items():
+        central = _record(run, projections, tables, corrected)
+        if not corrected:
+            _save(run, central, basis.inputs.risk_rate)
+
+
+def _record(
+    run: Run, projections: Sequence[Projection], tables: dict[str, CapitalTable], corrected: bool
+) -> dict[str, EmergingCost]:
+    """Records the measures with these capital tables, and returns each strategy's cash flows."""
+    basis, sizes = Basis.of(run), run.inputs(LiabilitySamples)
 
     def costs(noise: dict[str, float], rng: np.random.Generator) -> dict[str, EmergingCost]:
         """With each row of the capital tables moved by a draw of its sampling error, times `noise`."""
@@ -60,12 +71,13 @@ def compute(run: Run) -> None:
     widening = math.sqrt(sizes.emerging_paths / sizes.source_emerging)
     for key, estimate in _measures(central, basis.inputs.risk_rate).items():
         if estimate is None:
-            run.record("text_10_emerging_cost", *key, None)
+            run.record("text_10_emerging_cost", *key, None, corrected=corrected)
             continue
         error = math.hypot(estimate.std_error, _spread(ours, key))
         source_error = math.hypot(widening * estimate.std_error, _spread(theirs, key))
-        run.record("text_10_emerging_cost", *key, Estimate(estimate.value, error), source_error=source_error)
-    _save(run, central, basis.inputs.risk_rate)
+        value = Estimate(estimate.value, error)
+        run.record("text_10_emerging_cost", *key, value, source_error=source_error, corrected=corrected)
+    return central
 
 
 def _redrawn(table: CapitalTable, noise: float, rng: np.random.Generator) -> CapitalTable:

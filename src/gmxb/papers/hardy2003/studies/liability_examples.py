@@ -21,7 +21,8 @@ STUDY = Study(
         "table_8_7",
         "text_8_hedging",
         "text_11_antithetic",
-    )
+    ),
+    corrected=("text_8_hedging",),
 )
 
 
@@ -29,8 +30,11 @@ def compute(run: Run) -> None:
     basis = Basis.of(run)
     _one_year(run, basis)
     _printed_months(run, basis)
-    _hedged_path(run, basis)
-    _hedge_text(run, basis)
+    path = _hedged_path(run, basis)
+    for corrected in (False, True):
+        rate = basis.inputs.rate if corrected else basis.pricing_rate
+        for (row, column), value in (path | _hedge_text(basis, rate)).items():
+            run.record("text_8_hedging", row, column, value, corrected=corrected)
     _antithetic(run)
 
 
@@ -92,8 +96,11 @@ def _printed_months(run: Run, basis: Basis) -> None:
     run.record("text_6_examples", "table_6_3_path", "survival_benefit_pv", survival_value)
 
 
-def _hedged_path(run: Run, basis: Basis) -> None:
-    """The book's formula takes both years' charges from the fund at the start."""
+def _hedged_path(run: Run, basis: Basis) -> dict[tuple[str, str], float]:
+    """Records Table 8.7 and returns the text's figures on it.
+
+    The book's formula takes both years' charges from the fund at the start.
+    """
     index = printed_input("table_8_7_path")[1]
     returns = np.diff(np.log(index))
     contract = GMAB(term=2, premium=index[0] * (1 - basis.inputs.management_charge) ** 2, guarantee=100)
@@ -110,22 +117,26 @@ def _hedged_path(run: Run, basis: Basis) -> None:
         "hedging_error": flows.hedging_error[0],
     }
     _record_months(run, "table_8_7", columns, from_month_1="hedging_error")
-    run.record("text_8_hedging", "table_8_7_path", "hedging_error_pv", projection.hedging_error[0])
-    run.record("text_8_hedging", "table_8_7_path", "approx_realised_volatility_pct", _yearly(returns.std(ddof=1)))
+    return {
+        ("table_8_7_path", "hedging_error_pv"): projection.hedging_error[0],
+        ("table_8_7_path", "approx_realised_volatility_pct"): _yearly(returns.std(ddof=1)),
+    }
 
 
-def _hedge_text(run: Run, basis: Basis) -> None:
+def _hedge_text(basis: Basis, rate: float) -> dict[tuple[str, str], float]:
+    cells = {}
     for row, column, contract in (
         ("gmmb_gmdb_10_years", "approx_initial_hedge_pct", basis.gmab(10)),
         ("gmab_22_years", "initial_hedge_pct", basis.example),
     ):
         flat = np.zeros(round(12 * contract.term))
-        opening = project(contract, flat, rate=basis.pricing_rate, mortality=basis.mortality, hedge=basis.hedge)
-        run.record("text_8_hedging", row, column, opening.initial_hedge)
+        opening = project(contract, flat, rate=rate, mortality=basis.mortality, hedge=basis.hedge)
+        cells[row, column] = opening.initial_hedge
     month = basis.rsln.accumulation_law(1)
     variance = month.weights @ (month.sigma**2 + (month.mu - month.weights @ month.mu) ** 2)
-    run.record("text_8_hedging", "rsln", "approx_volatility_pct", _yearly(math.sqrt(variance)))
-    run.record("text_8_hedging", "rsln_regime_2", "approx_volatility_pct", _yearly(basis.rsln.sigma[-1]))
+    cells["rsln", "approx_volatility_pct"] = _yearly(math.sqrt(variance))
+    cells["rsln_regime_2", "approx_volatility_pct"] = _yearly(basis.rsln.sigma[-1])
+    return cells
 
 
 def _yearly(deviation: float) -> float:

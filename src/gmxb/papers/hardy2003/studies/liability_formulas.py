@@ -35,7 +35,17 @@ STUDY = Study(
         "text_9_exact",
         "text_9_gmdb",
     ),
-    corrected=("table_8_1", "table_8_2", "table_8_3", "table_8_4", "table_8_5", "table_8_6", "table_9_1", "table_9_2"),
+    corrected=(
+        "table_8_1",
+        "table_8_2",
+        "table_8_3",
+        "table_8_4",
+        "table_8_5",
+        "table_8_6",
+        "table_9_1",
+        "table_9_2",
+        "text_9_gmdb",
+    ),
     data=("binomial_trees",),
 )
 _GUARANTEES = (60, 80, 100, 120)
@@ -49,10 +59,6 @@ def compute(run: Run) -> None:
         _prices(run, basis, corrected=corrected)
         _exact_measures(run, basis, corrected=corrected)
     _measure_text(run, basis)
-    market = HybridMarket.black_scholes(rate=basis.pricing_rate, volatility=basis.inputs.volatility)
-    for key, contract in basis.death_benefits().items():
-        offset = margin_offset(contract, market, mortality=basis.mortality)
-        run.record("text_9_gmdb", f"guarantee={key}", "fair_margin_offset_bp", 1e4 * offset)
 
 
 def _trees(run: Run, basis: Basis) -> None:
@@ -82,7 +88,7 @@ def _trees(run: Run, basis: Basis) -> None:
 
 
 def _prices(run: Run, basis: Basis, *, corrected: bool) -> None:
-    """Tables 8.1 to 8.6."""
+    """Tables 8.1 to 8.6, and the margin offsets of chapter 9."""
     rate = basis.inputs.rate if corrected else basis.pricing_rate
     market = HybridMarket.black_scholes(rate=rate, volatility=basis.inputs.volatility)
 
@@ -94,9 +100,14 @@ def _prices(run: Run, basis: Basis, *, corrected: bool) -> None:
 
     def with_extra_deaths(contract: GMAB | GMDB) -> float:
         """Tables 8.2, 8.4 and 8.5 expose a whole month's policies to death before any of them lapses."""
-        survival = price(replace(contract, death_benefit=False)) if isinstance(contract, GMAB) else 0.0
         exposure = 1.0 if corrected else exprel(-contract.lapse_force / 12)
-        return survival + (price(contract) - survival) / exposure
+        if isinstance(contract, GMDB):
+            return price(contract) / exposure
+        survival = replace(contract, death_benefit=False)
+        deaths = (price(contract) - price(survival)) / exposure
+        # Every column of Table 8.4 keeps the first one's last maturity date: the finding `gmab-prices`.
+        left_over = contract.rollovers and not corrected
+        return deaths + price(replace(survival, term=basis.example.term) if left_over else survival)
 
     for guarantee in _GUARANTEES:
         row = f"guarantee={guarantee}"
@@ -121,6 +132,9 @@ def _prices(run: Run, basis: Basis, *, corrected: bool) -> None:
         record(6, "option_value", column, price(rising))
         record(6, "annuity", column, float(annuity))
         record(6, "margin_offset_bp", column, 1e4 * margin_offset(rising, market, mortality=basis.mortality))
+    for key, benefit in basis.death_benefits(rollups_per_year=1 if corrected else 12).items():
+        offset = margin_offset(benefit, market, mortality=basis.mortality)
+        run.record("text_9_gmdb", f"guarantee={key}", "fair_margin_offset_bp", 1e4 * offset, corrected=corrected)
 
 
 def _ten_year_loss(basis: Basis, model: ReturnModel) -> MaturityLoss:

@@ -13,7 +13,9 @@ from gmxb.papers.hardy2003.inputs.liability_models import LiabilityModels
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
 from gmxb.papers.hardy2003.liability_basis import Basis
 from gmxb.papers.hardy2003.liability_outputs import Recorder
+from gmxb.papers.hardy2003.samples import replications, sampled_cte
 from gmxb.papers.recipe import Run, Study
+from gmxb.papers.sampling_error import Sampled, from_replications
 from gmxb.risk.closed_forms import MaturityLoss, maturity_loss
 from gmxb.risk.measures import cte, quantile, quantile_interval
 from gmxb.risk.variance_reduction import batch_measures, controlled_cte, cte_control_beta
@@ -41,10 +43,10 @@ def compute(run: Run) -> None:
 
 
 def _text(run: Run, basis: Basis, losses: Array, control: Array, exact: MaturityLoss) -> None:
-    def record(exhibit: str, row: str, column: str, estimate: Estimate, source_paths: int) -> None:
+    def record(exhibit: str, row: str, column: str, estimate: Estimate | Sampled, source_paths: int) -> None:
         Recorder(run, losses.size, source_paths).record(exhibit, row, column, estimate)
 
-    exhibit, tail = "text_11_sampling", cte(losses, _LEVEL)
+    exhibit, tail = "text_11_sampling", sampled_cte(losses, _LEVEL, 1_000_000)
     for count in (100, 10_000):
         run.record(exhibit, f"scenarios={count}", "mean_interval_width_pct_of_sd", 200 * ndtri(0.975) / count**0.5)
     for count in (10_000, 100_000, 1_000_000):
@@ -55,10 +57,12 @@ def _text(run: Run, basis: Basis, losses: Array, control: Array, exact: Maturity
     exhibit = "text_11_control_variate"
     run.record(exhibit, "first_rollover", "p_in_force", float(basis.decrements.in_force(basis.inputs.rollover_term)))
     run.record(exhibit, "first_rollover", "exact_cte_95", exact.cte(_LEVEL))
-    adjusted = controlled_cte(losses, _LEVEL, control=control, exact=exact.cte(_LEVEL), beta=1)
-    record(exhibit, "first_rollover/scenarios=1000", "cte_95", cte(control, _LEVEL), 1000)
-    record(exhibit, "gmab/scenarios=1000", "cte_95", tail, 1000)
-    record(exhibit, "gmab/scenarios=1000", "adjusted_cte_95", adjusted, 1000)
+    for row, sample in (("first_rollover", control), ("gmab", losses)):
+        tails = [cte(each, _LEVEL).value for each in replications(sample, 1000)]
+        record(exhibit, f"{row}/scenarios=1000", "cte_95", from_replications(tails), 1000)
+    truth, pairs = exact.cte(_LEVEL), zip(replications(losses, 1000), replications(control, 1000), strict=True)
+    adjusted = [controlled_cte(own, _LEVEL, control=other, exact=truth, beta=1).value for own, other in pairs]
+    record(exhibit, "gmab/scenarios=1000", "adjusted_cte_95", from_replications(adjusted), 1000)
     parts = zip(np.array_split(losses, 10), np.array_split(control, 10), strict=True)
     beta = mean_estimate([cte_control_beta(own, _LEVEL, control=other) for own, other in parts])
     run.record(exhibit, "gmab", "approx_optimal_beta", beta)
@@ -88,10 +92,11 @@ def _moment_matching(run: Run, basis: Basis, losses: Array) -> None:
         for answer, estimates in draws.items():
             for (name, reference), values in zip(references.items(), estimates.T, strict=True):
                 errors = values / reference.value - 1
-                mean = mean_estimate(errors)
+                usual = Sampled(mean_estimate(errors), errors.std(ddof=1))
+                mean, spread = from_replications(errors) if name == "cte_95" else usual
                 error = math.hypot(mean.std_error, reference.std_error / reference.value)
                 keys = f"scenarios={count}/moment_matching={answer}", f"{name}_relative_error"
-                run.record("table_11_1", *keys, Estimate(mean.value, error), source_error=errors.std(ddof=1))
+                run.record("table_11_1", *keys, Estimate(mean.value, error), source_error=spread)
 
 
 def _convergence(losses: Array, control: Array, exact: MaturityLoss) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
 from gmxb.papers.hardy2003.liability_basis import Basis
 from gmxb.papers.hardy2003.liability_outputs import Recorder, density_frame, path_frame
 from gmxb.papers.hardy2003.reset_tables import Rows, described_reset, record_resets
-from gmxb.papers.hardy2003.samples import expected_greatest
+from gmxb.papers.hardy2003.samples import sampled_extremes
 from gmxb.papers.recipe import Run, Study
 from gmxb.risk.measures import cte
 from gmxb.valuation.monte_carlo import mean_estimate
@@ -63,8 +63,10 @@ def _net_liability(run: Run, basis: Basis, sizes: LiabilitySamples) -> None:
     projections = project_many(contracts, basis.rsln, **basis.valuation, paths=recorder.paths, rng=run.rng("npv"))
     for row, projection in zip(("gmab_22_years", "two_years_no_renewal"), projections, strict=True):
         losses = projection.npv
-        recorder.record(exhibit, row, "npv_min", expected_greatest(-losses, recorder.source_paths).scaled(-1))
-        recorder.record(exhibit, row, "npv_max", expected_greatest(losses, recorder.source_paths))
+        for column, extreme in zip(
+            ("npv_min", "npv_max"), sampled_extremes(losses, recorder.source_paths), strict=True
+        ):
+            recorder.record(exhibit, row, column, extreme)
         recorder.record(exhibit, row, "npv_mean", mean_estimate(losses))
         recorder.record(exhibit, row, "prob_npv_positive_pct", mean_estimate(100 * (losses > 0)))
     losses = projections[0].npv

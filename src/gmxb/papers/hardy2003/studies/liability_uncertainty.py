@@ -1,6 +1,7 @@
 """Chapter 11: how the risk measures move with the parameters and with the model."""
 
 import math
+from dataclasses import replace
 from itertools import product
 
 import pandas as pd
@@ -19,13 +20,14 @@ from gmxb.papers.hardy2003.inputs.data import Data
 from gmxb.papers.hardy2003.inputs.liability_models import LiabilityModels
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
 from gmxb.papers.hardy2003.liability_basis import Basis
-from gmxb.papers.hardy2003.liability_outputs import Recorder, density_frame, level_frame, measure
+from gmxb.papers.hardy2003.liability_outputs import Recorder, density_frame, level_frame
 from gmxb.papers.hardy2003.printed_posterior import printed_posterior
 from gmxb.papers.recipe import Run, Study
 from gmxb.valuation.projection import project_many
 
 STUDY = Study(
     exhibits=("table_11_2", "table_11_3", "table_11_4", "table_11_5", "text_11_parameter_uncertainty"),
+    corrected=("table_11_5",),
     data=("uncertainty_densities", "uncertainty_by_level", "ours_period_fits"),
     needs=("posterior",),
 )
@@ -72,10 +74,16 @@ def compute(run: Run) -> None:
         ),
         ("table_11_5", "model=rsln"): None,
     }
+    stated = {"model=lognormal_calibrated": Lognormal.from_parameters(inputs.calibrated_lognormal)}
     for (exhibit, row), model in rivals.items():
         losses = known if model is None else simulate(row, model, {"gmab": basis.renewable()})
+        # The same label gives the same draws, so the correction is far more precise than either value.
+        corrected = simulate(row, stated[row], {"gmab": basis.renewable()}) if row in stated else losses
         for strategy in basis.strategies:
-            recorder.measures(exhibit, f"strategy={strategy}/{row}", losses["gmab", strategy], _TAILS)
+            key = f"strategy={strategy}/{row}"
+            recorder.measures(exhibit, key, losses["gmab", strategy], _TAILS)
+            if exhibit in STUDY.corrected:
+                replace(recorder, corrected=True).measures(exhibit, key, corrected["gmab", strategy], _TAILS)
     _period_fits(run)
 
 
@@ -86,7 +94,7 @@ def _parameter_uncertainty(recorder: Recorder, losses: dict[str, Losses], *, sta
             row = f"strategy={strategy}/parameter_uncertainty={answer}"
             recorder.measures("table_11_2", row, npv["gmab", strategy], ("quantile_95", "cte_95"))
             recorder.measures(text, f"gmdb_fixed/{row}", npv["fixed", strategy], ("cte_95",))
-        low, high = (measure(npv["gmab", strategy], "cte_95") for npv in losses.values())
+        low, high = (recorder.measure(npv["gmab", strategy], "cte_95") for npv in losses.values())
         addition = Estimate(high.value - low.value, math.hypot(low.std_error, high.std_error))
         recorder.record(text, f"gmab/strategy={strategy}", "cte_95_addition", addition)
     for name, make in (("uncertainty_densities", density_frame), ("uncertainty_by_level", level_frame)):
