@@ -117,11 +117,16 @@ paper.table("table_4", rows="key_rate*")
 paper.data("ours_programmes").round(1)
 
 # %% [markdown]
-# The printed volatility functions fit the swaption quotes of Table 1 only loosely; nothing above depends on that fit.
+# ## Calibrating the lattice (Table 1, appendix A)
+#
+# The printed volatility functions fit the swaption quotes of Table 1 only loosely. `gmxb.estimation.calibrate_lattice`
+# fits the same form much better, yet the guarantee's value moves by only 1%. Everything above keeps the printed
+# functions.
+#
+# ![Calibration](../figures/ho2005/ours_calibration.png)
 
 # %%
-swaptions = paper.data("ours_swaptions")
-(100 * swaptions.pivot(index="expiry", columns="tenor")).round(1)
+paper.data("ours_calibration").set_index("functions").T.round(3)
 
 # %% [markdown]
 # ## What differs, and why

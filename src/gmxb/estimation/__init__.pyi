@@ -9,6 +9,9 @@ from .calibration import calibration_report as calibration_report
 from .diagnostics import autocorrelations as autocorrelations
 from .diagnostics import residual_checks as residual_checks
 from .fit import Fit as Fit
+from .lattice_calibration import LatticeCalibration as LatticeCalibration
+from .lattice_calibration import calibrate_lattice as calibrate_lattice
+from .lattice_calibration import swaption_volatilities as swaption_volatilities
 from .matching import match_moments as match_moments
 from .matching import match_quantiles as match_quantiles
 from .matching import ordered_accumulations as ordered_accumulations

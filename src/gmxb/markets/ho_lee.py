@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gmxb._arguments import check_fields, checked
-from gmxb._checks import check_count, check_range
+from gmxb._checks import check_count, check_increasing, check_range
 from gmxb._types import Array, OptionKind
 from gmxb.lives.annuities import Annuity
 from gmxb.markets.black import option_sign
@@ -140,6 +140,13 @@ class HoLeeLattice:
         check_range("maturity", maturity, at_least=time)
         return self.annuity_values(Annuity(times=(maturity - time,), payments=(1.0,)), time=time)
 
+    def bond_prices(self, maturities: ArrayLike, *, time: float = 0.0) -> Array:
+        """`bond_price` for several increasing `maturities` in one pass, of shape (maturities, i, j)."""
+        dates = check_range("maturities", check_increasing("maturities", maturities), at_least=time)
+        step, due = self.step_of(time), [self.step_of(each) for each in dates]
+        first, second = (_factor_bonds(log_discounts, step, due) for log_discounts in self._log_discounts)
+        return (first * (self._prices[step] / self._prices[due])[:, None])[:, :, None] * second[:, None]
+
     def bond_option(self, kind: OptionKind, *, expiry: float, maturity: float, strike: ArrayLike) -> Array:
         """Today's price of a European option on the zero-coupon bond that pays 1 at `maturity`."""
         bonds, strikes = self.bond_price(maturity, time=expiry), check_range("strike", strike)
@@ -157,7 +164,7 @@ class HoLeeLattice:
             raise ValueError(f"a tenor of {tenor:g} years does not hold a whole number of payments")
         payments = np.full(count, strike / payments_per_year) + (np.arange(count) == count - 1)
         times = np.arange(1, count + 1) / payments_per_year
-        bonds = [self.bond_price(expiry + time, time=expiry) for time in times]
+        bonds = self.bond_prices(expiry + times, time=expiry)
         swap = 1 - np.tensordot(payments, bonds, axes=1)
         return float(np.sum(self.state_prices(expiry) * np.maximum(swap if payer else -swap, 0)))
 

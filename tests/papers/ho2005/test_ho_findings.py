@@ -4,13 +4,16 @@ import pytest
 from gmxb.data.frozen import sp500_month_ends, treasury_curves
 from gmxb.data.readers import read_yield_history
 from gmxb.estimation.yield_components import principal_components
+from gmxb.markets.black import black_price
 from gmxb.markets.ho_lee import LatticePaths
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.hedge import Hedge
 from gmxb.papers.ho2005.inputs.market import Market
 from gmxb.papers.ho2005.inputs.sampling import Sampling
+from gmxb.papers.ho2005.inputs.swaptions import Swaptions
 from gmxb.papers.ho2005.method import authors_paths, guarantee, shared_normals
 from gmxb.papers.ho2005.programmes import LONG_BOND, STOCK, Exchange, dynamic_hedge, traded_assets
+from gmxb.replication.display import Exhibits
 from gmxb.valuation.lattice_accounts import LatticeAccounts
 from gmxb.valuation.monte_carlo import mean_estimate
 
@@ -94,3 +97,26 @@ def test_dynamic_hedging_keeps_the_mean_and_cuts_the_spread(rng):
     yearly, monthly = (owed - dynamic_hedge([option], assets, every=every)[0] for every in (12, 1))
     assert monthly.mean() == pytest.approx(GMIB.value(), abs=4 * mean_estimate(monthly).std_error)
     assert monthly.std() < yearly.std() / 2 < owed.std() / 6
+
+
+def test_the_stored_calibration_fits_table_1_better_than_the_printed_functions(root):
+    """Reprices the stored parameters one swaption at a time, with Black's formula forwards."""
+    fits = Exhibits("ho2005", out=root).data("ours_calibration").set_index("functions")
+    surface = Exhibits("ho2005", out=root).data("ours_swaptions").set_index(["expiry", "tenor"])
+    curve = Market().curve
+    annuity = curve.discount([1.5, 2]).sum() / 2
+    rate = float(curve.discount(1) - curve.discount(2)) / annuity
+    for name, column in (("printed", "lattice"), ("refitted", "refitted")):
+        factors = {
+            factor: {key: fits.loc[name, f"{factor}_{key}"] for key in ("level", "slope", "decay", "floor")}
+            for factor in ("steepening", "parallel")
+        }
+        price = Market(**factors).model(2).rates.swaption(expiry=1, tenor=1, strike=rate)
+        black = annuity * black_price("call", forward=rate, strike=rate, deviation=surface.loc[(1, 1), column])
+        assert price == pytest.approx(black, rel=1e-3)
+    assert len(surface) == 70
+    assert fits.rms_error["refitted"] < fits.rms_error["printed"] / 2
+
+
+def test_four_quotes_a_row_mean_four_tenors():
+    assert Swaptions(volatilities={1: [0.4, 0.3, 0.3, 0.2]}).tenors == (1, 2, 5, 10)

@@ -49,7 +49,7 @@ def option_values(
 
 def spread(replicated: Array) -> float | None:
     """The standard deviation over reruns of the paper's calculation; None for a number that involves no draws."""
-    deviation = float(np.std(replicated, ddof=1))
+    deviation = float(np.std(replicated, ddof=1)) if len(replicated) > 1 else 0.0
     return deviation if deviation > 1e-9 else None
 
 

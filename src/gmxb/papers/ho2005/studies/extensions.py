@@ -1,10 +1,9 @@
-"""Our numbers for sections D.3 and E, and the swaption volatilities that the lattice implies."""
+"""Our numbers for sections D.3 and E."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from gmxb._types import Array
 from gmxb.contracts.funds import BalancedFund, RandomBehaviour
@@ -15,7 +14,6 @@ from gmxb.papers.ho2005.inputs.extensions import Extensions
 from gmxb.papers.ho2005.inputs.hedge import Hedge
 from gmxb.papers.ho2005.inputs.market import Market
 from gmxb.papers.ho2005.inputs.sampling import Sampling
-from gmxb.papers.ho2005.inputs.swaptions import Swaptions
 from gmxb.papers.ho2005.method import guarantee
 from gmxb.papers.ho2005.programmes import LONG_BOND, SHORT_BOND, STOCK, Exchange, dynamic_hedge, traded_assets
 from gmxb.papers.recipe import Run, Study
@@ -31,7 +29,6 @@ STUDY = Study(
         "ours_behaviour",
         "ours_programmes",
         "ours_hedged_values",
-        "ours_swaptions",
     )
 )
 
@@ -66,7 +63,6 @@ def compute(run: Run) -> None:
     payoffs = {name: values for name, values in payoffs.items() if name not in certain[1:]}
     run.save("ours_behaviour", _behaviour(run, gmib, accounts, payoffs))
     _save_programmes(run, gmib, assets, options, payoffs)
-    run.save("ours_swaptions", _swaptions(market, run.inputs(Swaptions)))
 
 
 def _options(gmib: LatticeGMIB, hedge: Hedge) -> dict[str, Exchange]:
@@ -144,17 +140,3 @@ def _save_programmes(
         for (name, months), (cost, _) in programmes.items()
     ]
     run.save("ours_hedged_values", pd.concat(quantiles))
-
-
-def _swaptions(market: Market, quotes: Swaptions) -> pd.DataFrame:
-    """Black volatilities of at-the-money swaptions with half-yearly payments, beside those of Table 1."""
-    lattice, rows = market.model(max(quotes.volatilities) + max(quotes.tenors)).rates, []
-    for expiry, volatilities in quotes.volatilities.items():
-        for tenor, quoted in zip(quotes.tenors, volatilities, strict=True):
-            floating = float(market.curve.discount(expiry) - market.curve.discount(expiry + tenor))
-            rate = 2 * floating / market.curve.discount(expiry + np.arange(1, 2 * tenor + 1) / 2).sum()
-            # At the money, Black's price is the floating leg times 2 N(deviation / 2) - 1.
-            share = lattice.swaption(expiry=expiry, tenor=tenor, strike=rate) / floating
-            if 0 <= share < 1:
-                rows.append((expiry, tenor, quoted, 2 * ndtri((1 + share) / 2) / np.sqrt(expiry)))
-    return pd.DataFrame(rows, columns=["expiry", "tenor", "table_1", "lattice"])

@@ -22,7 +22,7 @@ from gmxb.valuation.lattice_gmib import LatticeGMIB
 
 STUDY = Study(
     exhibits=("table_3", "table_4", "text_d_1", "text_d_2"),
-    corrected=("table_3", "table_4"),
+    corrected=("table_3", "table_4", "text_d_1", "text_d_2"),
     data=("fitted_values", "ours_stepwise"),
 )
 
@@ -49,20 +49,38 @@ def compute(run: Run) -> None:
     reruns = _risks(run, gmib, lambda case: pathwise(case, drawn.draws) @ paths.weights)
     for (*key, value), (*_, rerun) in zip(_own_cells(names, *closed), _own_cells(names, *reruns), strict=True):
         run.record(key[0], key[1], key[2], value, source_error=spread(rerun))
-    for cell in _own_cells(names, *_risks(run, gmib, lambda case: _exact_values(case, hedge))):
+    # The last axis is for reruns, of which exact values need one.
+    exact = _risks(run, gmib, lambda case: _exact_values(case, hedge)[:, None])
+    for cell in _own_cells(names, *exact):
         # Rounded, since the true zeros come out as round-off that differs between machines.
-        run.record(*cell[:3], round(cell[3], 7) + 0.0, corrected=True)
+        run.record(*cell[:3], round(cell[3][0], 7) + 0.0, corrected=True)
 
     # Only the sampling error that the puts share with the GMIB identifies their positions, so these are rerun means.
-    values = pathwise(gmib, drawn.draws).swapaxes(0, 1)
-    options = [dict(zip(names[:-1], each[:-1], strict=True)) for each in values]
-    fits = [pathwise_hedge(each[-1], own) for each, own in zip(values, options, strict=True)]
-    for exhibit, row, column, rerun in _portfolio_cells(names, fits, *reruns, hedge, contract.premium):
-        error = spread(rerun)
-        run.record(exhibit, row, column, replicated_mean(rerun) if error else rerun[0], source_error=error)
+    def regressions(values: Array) -> list[PathwiseHedge]:
+        return [
+            pathwise_hedge(each[-1], dict(zip(names[:-1], each[:-1], strict=True))) for each in values.swapaxes(0, 1)
+        ]
+
+    fits = regressions(values := pathwise(gmib, drawn.draws))
+    overlay_curve = replace(hedge.overlay_curve, compounding="annual")
+    _record_reruns(run, _portfolio_cells(names, fits, *reruns, overlay_curve, contract.premium))
+    # As stated, each path has its own draws. The positions that they give are valued exactly, on the valuation curve.
+    fresh = gmib.market.scenarios(paths, normals=run.rng("fresh").standard_normal(normals.shape))
+    stated = regressions(pathwise(gmib, fresh.draws))
+    _record_reruns(
+        run, _portfolio_cells(names, stated, *exact, gmib.market.rates.curve, contract.premium), corrected=True
+    )
     _record_bonds(run, hedge, gmib.market.rates.curve)
-    run.save("fitted_values", pd.DataFrame({"gmib": values[0, -1], "fitted": fits[0].values(options[0])}))
+    fitted = fits[0].values(dict(zip(names[:-1], values[:-1, 0], strict=True)))
+    run.save("fitted_values", pd.DataFrame({"gmib": values[-1, 0], "fitted": fitted}))
     run.save("ours_stepwise", _selections(gmib, drawn, hedge))
+
+
+def _record_reruns(run: Run, cells: Iterator[Cell], *, corrected: bool = False) -> None:
+    for exhibit, row, column, rerun in cells:
+        error = spread(rerun)
+        value = replicated_mean(rerun) if error else rerun[0]
+        run.record(exhibit, row, column, value, source_error=error, corrected=corrected)
 
 
 def _risks(run: Run, gmib: LatticeGMIB, value: Callable[[LatticeGMIB], Array]) -> tuple[RateRisk, Array]:
@@ -107,13 +125,13 @@ def _own_cells(names: list[str], risk: RateRisk, deltas: Array) -> Iterator[Cell
 
 
 def _portfolio_cells(
-    names: list[str], fits: list[PathwiseHedge], risk: RateRisk, deltas: Array, hedge: Hedge, account: float
+    names: list[str], fits: list[PathwiseHedge], risk: RateRisk, deltas: Array, curve: YieldCurve, account: float
 ) -> Iterator[Cell]:
     """The numbers that depend on the regression, with one element for each rerun."""
     held, zeros = [CASH, *names[:-1]], np.zeros(len(fits))
     positions = np.array([[fit.positions[name] for fit in fits] for name in held])
-    dollars = positions * np.vstack([zeros + 1, risk.value[:-1]])
-    dollar_durations = positions * np.vstack([zeros, risk.dollar_duration[:-1]])
+    dollars = positions * np.insert(risk.value[:-1], 0, 1, axis=0)
+    dollar_durations = positions * np.insert(risk.dollar_duration[:-1], 0, 0, axis=0)
     for index, name in enumerate(held):
         yield "table_3", name, "coefficient", positions[index]
         yield "table_3", name, "t_statistic", np.array([fit.t_statistics[name] for fit in fits])
@@ -136,7 +154,7 @@ def _portfolio_cells(
 
     supplied = np.sum(positions[1:] * risk.dollar_key_rate_durations[:, :-1], axis=1)
     gaps = risk.dollar_key_rate_durations[:, -1] - supplied
-    amounts = zero_bond_overlay(gaps, replace(hedge.overlay_curve, compounding="annual"), key_rates=risk.key_rates)
+    amounts = zero_bond_overlay(gaps, curve, key_rates=risk.key_rates)
     for column, rows in (("dollar_krd_hedge", supplied), ("dollar_krd_net", gaps), ("zcb_amount", amounts)):
         yield from (
             ("table_4", f"key_rate={key:g}y", column, row) for key, row in zip(risk.key_rates, rows, strict=True)

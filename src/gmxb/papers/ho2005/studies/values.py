@@ -14,6 +14,7 @@ from gmxb.papers.ho2005.inputs.market import Market
 from gmxb.papers.ho2005.inputs.sampling import Sampling
 from gmxb.papers.ho2005.method import authors_paths, correlated, guarantee, shared_normals, spread
 from gmxb.papers.recipe import Run, Study
+from gmxb.papers.sampling_error import robust_spread
 from gmxb.valuation.lattice_gmib import LatticeGMIB
 
 STUDY = Study(
@@ -49,7 +50,8 @@ def compute(run: Run) -> None:
     }
     ours, stated, rerun = (_numbers(values, market, contract) for values in (on_paths, exact, reruns))
     for key, value in ours.items():
-        run.record(*key, value, source_error=spread(rerun[key]))
+        error = spread(rerun[key])
+        run.record(*key, value, source_error=robust_spread(rerun[key]) if error and "range" in key[1] else error)
         run.record(*key, stated[key], corrected=True)
 
     methods, every_path = [], authors_paths(space, None)
