@@ -144,6 +144,7 @@ thesis.findings(
     "negative-cte-in-2007",
     "backtest-curves",
     "backtest-realised-losses",
+    "backtest-forecast-put",
 )
 
 # %% [markdown]

@@ -77,7 +77,8 @@ pd.concat([thesis.table(table, rows="*benchmark") for table in ("table_4_14", "t
 # ## How much of the result is simulation noise? (Tables 4.9 and 4.40)
 #
 # The thesis's 200 inner paths leave an error of several dollars in each target, and the hedge chases it. The
-# replication puts that noise back. Without it, and at negligible costs, rebalancing more often does help:
+# replication puts that noise back. Without it, and at negligible costs, rebalancing more often does help. (The second
+# column also has the stated bond cost.)
 
 # %%
 rows = "strategy=2/*/costs=negligible"
@@ -113,6 +114,7 @@ thesis.table("table_4_36", rows="*annual*")[shown]
 thesis.findings(
     "inner-noise",
     "realised-target-noise",
+    "negligible-bond-cost",
     "call-bond-cost",
     "stock-only-cte-level",
     "table-4-18-misplaced",

@@ -46,6 +46,11 @@ def test_the_spread_of_replications_is_the_normal_deviation_and_ignores_a_wild_r
     assert from_replications(runs).estimate.value == pytest.approx(runs.mean())
 
 
+def test_where_the_central_runs_agree_a_rare_one_moves_nothing():
+    found = from_replications([0.0] * 38 + [90.0, 120.0])
+    assert (found.estimate.value, found.source_error) == (0, 0)
+
+
 def test_one_replication_has_no_spread():
     with pytest.raises(ValueError, match="at least 2 values"):
         from_replications([1.0])

@@ -99,10 +99,10 @@ class HedgeHistory:
         """The payoff less the wealth, at the term."""
         return self.targets[:, -1] - self.wealth[:, -1]
 
-    def summary(self) -> SemiStaticResult:
-        """The losses, and the moments of everything else."""
+    def quantities(self) -> dict[str, Array]:
+        """The quantities that `SemiStaticResult` names, each of shape (paths, horizons)."""
         bond = self.instruments.index("bond")
-        quantities = {
+        return {
             "target_error": self.targets - self.wealth,
             "risk": self.risk,
             "excess_funds": self.excess_funds,
@@ -110,7 +110,10 @@ class HedgeHistory:
             "bond_value": self.positions[..., bond] * self.prices[..., bond],
             **{name: self.positions[..., index] for index, name in enumerate(self.instruments)},
         }
-        sums = {name: np.cumprod([values] * 4, axis=0).sum(axis=1) for name, values in quantities.items()}
+
+    def summary(self) -> SemiStaticResult:
+        """The losses, and the moments of everything else."""
+        sums = {name: np.cumprod([values] * 4, axis=0).sum(axis=1) for name, values in self.quantities().items()}
         return SemiStaticResult(losses=self.losses, instruments=self.instruments, power_sums=sums)
 
 

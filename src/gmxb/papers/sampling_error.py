@@ -34,10 +34,11 @@ def from_replications(replications: ArrayLike, *, extreme: bool = False) -> Samp
     """From a statistic's values in independent runs of the work's size.
 
     The value is their mean. For a maximum or minimum (`extreme`), whose law is very skewed, it is their median.
+    So it is where the central runs all agree, since the mean would then be the few others, with no error to show it.
     """
     values = _vector("replications", replications)
     spread = robust_spread(values)
-    centre, inefficiency = (np.median(values), math.pi / 2) if extreme else (values.mean(), 1.0)
+    centre, inefficiency = (np.median(values), math.pi / 2) if extreme or spread < 1e-9 else (values.mean(), 1.0)
     return Sampled(Estimate(float(centre), spread * math.sqrt(inefficiency / values.size)), spread)
 
 

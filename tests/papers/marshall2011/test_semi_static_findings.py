@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import norm
 
 from gmxb.papers.marshall2011.inputs.semi_static import SemiStatic
+from gmxb.papers.marshall2011.outcomes import paired_changes
 from gmxb.papers.marshall2011.simulations import World, simulations, strategies, world_hedger
 from gmxb.papers.marshall2011.studies import semi_static
 from gmxb.papers.recipe import Run
@@ -97,3 +98,22 @@ def test_hull_white_call_price_by_simulation(rng, ours):
     # By parity from the put, whose payoff is bounded.
     put = np.mean(paths.discount[:, 1] * np.maximum(2000 - 1000 * paths.stock[:, 1], 0))
     assert put + 1000 - 2000 * 0.66782 == pytest.approx(ours("text_4_6", "rates=hull_white", "call_price"), abs=0.08)
+
+
+def test_a_paired_change_is_exact_for_a_shift_and_uses_only_the_twin_s_paths(rng):
+    losses = rng.standard_normal(1000)
+    changes = paired_changes(losses, losses[:250] + 2, rng)
+    for column in ("mean", "median", "cte_99"):
+        assert (changes[column].value, changes[column].std_error) == pytest.approx((2, 0), abs=1e-9)
+    assert changes["std_dev"].value == pytest.approx(0, abs=1e-9)
+
+
+def test_the_stated_bond_cost_moves_every_negligible_row_and_no_other(ours):
+    planned = [case for each in simulations(new_run()) for case in each.cases]
+    rerun = {(case.table, case.row) for case in planned if case.corrected}
+    for case in planned:
+        if case.table and not case.corrected and f"table_4_{case.table}" in semi_static.STUDY.corrected:
+            table, cell = f"table_4_{case.table}", (case.row, "mean")
+            moved = ours(f"corrected/{table}", *cell) != ours(table, *cell)
+            assert moved == bool(case.twin or (case.table, case.row) in rerun)
+            assert moved or case.row.endswith("benchmark")

@@ -52,3 +52,9 @@ def crude_targets(history: HedgeHistory, nesting: GMIBNesting, rng: np.random.Ge
     """The realised targets as the thesis seems to have reported them: plain means, without the control variate."""
     means = [nesting.simulate(state, rng).plain for state in history.states[:-1]]
     return np.column_stack([*means, history.targets[:, -1]])
+
+
+def exact_targets(history: HedgeHistory, target: NoisyTarget, rng: np.random.Generator) -> Array:
+    """The realised targets with no noise at all."""
+    values = [target.exact(state, rng) for state in history.states[:-1]]
+    return np.column_stack([*values, history.targets[:, -1]])

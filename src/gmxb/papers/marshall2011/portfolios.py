@@ -30,6 +30,7 @@ from gmxb.papers.marshall2011.inputs.contract import Contract
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.static import Static
 from gmxb.papers.recipe import Run
+from gmxb.papers.sampling_error import from_replications
 
 # The thesis's names for the library's legs and statistics.
 LEG_KEYS = {"lookback": "lookback", "rollup": "guaranteed_return", "account": "account"}
@@ -157,10 +158,18 @@ class Replicates:
             mean = round(float(np.mean(values)), 10) + 0.0  # round-off in an exact zero is no result
             if spread < 1e-6:
                 run.record(*key, round(mean, 6) + 0.0, corrected=corrected)
+            elif is_extreme(key[2]):
+                estimate, spread = from_replications(np.round(values, 10) + 0.0)
+                run.record(*key, estimate, source_error=spread, corrected=corrected)
             else:
                 run.record(*key, Estimate(mean, spread / sqrt(len(values))), source_error=spread, corrected=corrected)
         for exhibit in run.study.corrected if corrected else run.study.exhibits:
             run.tables.setdefault((exhibit, corrected), {})
+
+
+def is_extreme(column: str) -> bool:
+    """Whether a column holds a CTE, a standard deviation or a root mean square, or a part or a ratio of them."""
+    return column.startswith(("cte_", "std_", "root_mshl"))
 
 
 def statistics(

@@ -36,13 +36,18 @@ class World:
 
 
 class Case(NamedTuple):
-    """One run: a row of the loss table 4.`table`, and the whole of the table 4.`behaviour`. Either may be None."""
+    """One run: a row of the loss table 4.`table`, and the whole of the table 4.`behaviour`. Either may be None.
+
+    A `corrected` run fills corrected/ instead. A `twin` is the strategy at the stated bond cost, which is so near that
+    a few shared paths measure the correction.
+    """
 
     strategy: SemiStaticStrategy
     row: str
     table: int | None
     behaviour: int | None = None
     corrected: bool = False
+    twin: SemiStaticStrategy | None = None
 
 
 class Simulation(NamedTuple):
@@ -64,6 +69,10 @@ def simulations(run: Run) -> list[Simulation]:
     gmib, call = strategies(setup), strategies(setup, call=True)
     fair, flat = World(terms.fair_fee), World(setup.flat_rate_fee, setup.flat_rate)
 
+    def cheaply(strategy: SemiStaticStrategy, row: str, table: int) -> Case:
+        as_run = negligible(strategy, setup)
+        return Case(as_run, row, table, twin=replace(as_run, bond_cost=setup.negligible_cost))
+
     def grid(
         menu: dict[int, SemiStaticStrategy], tables: tuple[int, ...], behaviours: tuple[int, ...] = ()
     ) -> list[Case]:
@@ -71,7 +80,7 @@ def simulations(run: Run) -> list[Simulation]:
         cases = []
         for k, (number, strategy) in enumerate(menu.items()):
             row, behaviour = f"strategy={number}/rebalance={{}}/costs=", behaviours[k] if k < len(behaviours) else None
-            cases.append(Case(negligible(strategy, setup), f"{row}negligible", tables[k]))
+            cases.append(cheaply(strategy, f"{row}negligible", tables[k]))
             cases.append(Case(strategy, f"{row}benchmark", tables[k], behaviour))
         return cases
 
@@ -83,29 +92,40 @@ def simulations(run: Run) -> list[Simulation]:
                 yield Simulation(name, world, kept, per_year, setup.sub_scenarios, finest)
 
     def stated(cases: list[Case]) -> list[Case]:
-        """The same runs with the costs that the text gives, for corrected/."""
-        return [
-            case._replace(strategy=replace(case.strategy, bond_cost=cost), corrected=True)
-            for case in cases
-            for cost in [setup.negligible_cost if case.row.endswith("negligible") else setup.bond_cost]
-        ]
+        """The same runs on every path, with the costs that the text gives, for corrected/."""
+        return [case._replace(strategy=case.twin or case.strategy, corrected=True, twin=None) for case in cases]
+
+    def unpaired(cases: list[Case]) -> list[Case]:
+        return [case._replace(twin=None) for case in cases]
+
+    def retargeted(cases: list[Case]) -> list[Case]:
+        """The behaviour tables alone, for corrected/. It reports exact targets, which needs no further hedging."""
+        return [case._replace(table=None) for case in stated(cases) if case.behaviour]
 
     flat_call = grid(call, (2, 2), (3, 4))
-    flat_call += [case._replace(behaviour=None) for case in stated(flat_call)]
+    flat_call = unpaired(flat_call) + stated(flat_call)
     flat_call[1] = flat_call[1]._replace(strategy=replace(call[1], bond_cost=setup.call_bond_cost))
     flat_gmib = grid(gmib, (9, 9, 10), (11, 12, 13))
-    exact_annual = [case._replace(table=None) for case in stated(grid(gmib, (14, 14, 15), (16, 17, 18)))]
+    exact_annual = retargeted(grid(gmib, (14, 14, 15), (16, 17, 18)))
     short = grid({2: replace(gmib[2], short_options=True)}, (19,), (20,))
+    short += retargeted(short)
     short[0] = short[0]._replace(behaviour=18)  # what Table 4.18 prints, under the caption of strategy 3
     by_cte = {number: replace(strategy, objective="cte") for number, strategy in gmib.items()}
-    tails = grid(by_cte | {1: replace(by_cte[1], level=setup.stock_only_level)}, (21, 21, 22), (23, 24, 25))
-    tails.append(Case(by_cte[1], "", None, 23, corrected=True))
+    stock_only = grid({1: replace(by_cte[1], level=setup.stock_only_level)}, (21,), (23,))
+    with_options = grid({2: by_cte[2], 3: by_cte[3]}, (21, 22), (24, 25))
+    tails = [
+        *unpaired(stock_only),
+        *with_options,
+        *stated(grid({1: by_cte[1]}, (21,), (23,))),
+        *retargeted(with_options),
+    ]
+    real_world = grid(gmib, (26, 26, 27), (28, 29, 30))
 
     found = [
         *each_frequency("flat call", World(None, setup.call_flat_rate), flat_call, finest=12),
         *each_frequency("call", World(None), grid(call, (5, 5), (6, 7))),
-        *each_frequency("flat", flat, flat_gmib),
-        *each_frequency("flat", replace(flat, exact=True), [case._replace(corrected=True) for case in flat_gmib]),
+        *each_frequency("flat", flat, unpaired(flat_gmib)),
+        *each_frequency("flat", replace(flat, exact=True), stated(flat_gmib)),
         *each_frequency("benchmark", replace(fair, exact=True), exact_annual),
         *each_frequency("benchmark", fair, grid(gmib, (14, 14, 15), (16, 17))),
         *each_frequency("short", fair, short),
@@ -116,11 +136,11 @@ def simulations(run: Run) -> list[Simulation]:
         found += [each._replace(rsln=law) for each in each_frequency(f"rsln {law}", fair, cases)]
     for count in setup.stability_sub_scenarios:
         for repeat in (1, 2, 3):
-            case = Case(negligible(gmib[2], setup), f"sub_scenarios={count}/run={repeat}", 40)
+            case = cheaply(gmib[2], f"sub_scenarios={count}/run={repeat}", 40)
             found.append(Simulation(f"stability {count}", fair, (case,), 1, count, finest=1, repeat=repeat))
     return [
         *found,
-        *each_frequency("real world", replace(fair, real_world=True), grid(gmib, (26, 26, 27), (28, 29, 30))),
+        *each_frequency("real world", replace(fair, real_world=True), real_world + retargeted(real_world)),
         *each_frequency("low fee", World(terms.market_fee), grid(gmib, (36, 36, 37))),
         *each_frequency("low fee, real world", World(terms.market_fee, real_world=True), grid(gmib, (38, 38, 39))),
     ]

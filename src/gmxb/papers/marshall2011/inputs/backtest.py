@@ -1,5 +1,7 @@
 """The backtest of Marshall (2011), section 3.11."""
 
+from typing import Annotated
+
 from pydantic import Field
 
 from gmxb.papers.inputs import Inputs, Slot, size, slot
@@ -11,7 +13,10 @@ class Backtest(Inputs):
     first_year: int = 1997
     last_year: int = 2011
     backtest_returns: Slot = slot("The S&P 500 total return index, monthly or daily, from December 1996 to 2010")
-    backtest_yields: Slot = slot("US par yields by maturity, such as swap rates, with each December of 1996 to 2010")
+    backtest_yields: Slot = slot("US swap rates or par yields, with each December from 1996 (or later) to 2010")
+    # Assumed. Where a curve has no quote between 10 and 30 years, these maturities lie this share of the way from the
+    # one yield to the other. Empty means a straight line.
+    long_end_shares: dict[Annotated[float, Field(gt=10, lt=30)], float] = Field(default={15.0: 0.62, 20.0: 0.85})
     # The calendar-year returns that give the account values of Table 3.16. Earlier years use the frozen series.
     implied_returns: dict[int, float] = Field(
         default={

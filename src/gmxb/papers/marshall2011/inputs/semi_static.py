@@ -53,3 +53,5 @@ class SemiStatic(Inputs):
     surface_step: float = Field(default=0.02, json_schema_extra={"quick": 0.04})
     pilot_paths: int = size(400, quick=20)
     static_replications: int = size(40, quick=8)
+    # Ours: the paths, in whole blocks of 250, that are hedged again at the stated negligible bond cost.
+    paired_paths: int = Field(default=250, ge=2)

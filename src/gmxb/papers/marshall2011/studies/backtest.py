@@ -65,15 +65,30 @@ def compute(run: Run) -> None:
 
 
 def year_start_curves(inputs: Backtest) -> dict[int, YieldCurve]:
-    """The zero curve on each 1 January, bootstrapped from the last par yields of December."""
-    history = (
-        read_yield_history(inputs.backtest_yields).monthly().values if inputs.backtest_yields else treasury_curves()
-    )
+    """The zero curve on each 1 January, bootstrapped from the last par yields or swap rates of December.
+
+    Years before a user's file begins are left out: the public swap rates start in 2000.
+    """
+    if file := inputs.backtest_yields:
+        # Only the year ends matter, so a file may hold nothing else.
+        history = read_yield_history(replace(file, gaps="skip")).monthly().values
+    else:
+        history = treasury_curves()
     decembers = {date.year + 1: quotes for date, quotes in history.iterrows() if date.month == 12}
-    years = range(inputs.first_year, inputs.last_year + 1)
-    if absent := [year for year in years if year not in decembers]:
+    first = min(max(inputs.first_year, min(decembers, default=0)), inputs.last_year)
+    if absent := [year for year in range(first, inputs.last_year + 1) if year not in decembers]:
         raise ValueError(f"backtest: the yields have no quote in December {absent[0] - 1}")
-    return {year: YieldCurve.from_par_yields(maturities=history.columns, yields=decembers[year]) for year in years}
+    if first > inputs.first_year:
+        print(f"backtest: the yields start in December {first - 1}, so contracts issued before {first} are left out")
+    return {year: _bootstrapped(decembers[year], inputs.long_end_shares) for year in range(first, inputs.last_year + 1)}
+
+
+def _bootstrapped(quotes: pd.Series, shares: dict[float, float]) -> YieldCurve:
+    maturities = quotes.index
+    if {10, 30} <= set(maturities) and not any((maturities > 10) & (maturities < 30)):
+        between = {maturity: quotes[10] + share * (quotes[30] - quotes[10]) for maturity, share in shares.items()}
+        quotes = pd.Series(quotes.to_dict() | between).sort_index()
+    return YieldCurve.from_par_yields(maturities=quotes.index, yields=quotes)
 
 
 def year_start_index(inputs: Backtest) -> pd.Series:

@@ -11,6 +11,7 @@ from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.static import Static
 from gmxb.papers.marshall2011.portfolios import Experiment, Replicates, key, portfolios, statistics, units, weights
 from gmxb.papers.recipe import Run, Study
+from gmxb.papers.sampling_error import robust_spread
 
 STUDY = Study(
     exhibits=(
@@ -86,6 +87,7 @@ def _stability(run: Run, experiment: Experiment, count: int) -> None:
     for (table, row, column), values in runs.values.items():
         resamples = rng.choice(values, (_BOOTSTRAP_SAMPLES, setup.source_runs))
         for name, statistic in (("mean", np.mean), ("sd", lambda x, axis: np.std(x, axis=axis, ddof=1))):
-            error = float(statistic(resamples, axis=1).std())
+            repeated = statistic(resamples, axis=1)
+            error = robust_spread(repeated) if name == "sd" else float(repeated.std())
             estimate = Estimate(float(statistic(values, axis=0)), error * sqrt(setup.source_runs / len(values)))
             run.record(table, f"{row}/{name}_of_{setup.source_runs}_runs", column, estimate, source_error=error)
