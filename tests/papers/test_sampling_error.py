@@ -32,6 +32,7 @@ def test_on_normal_samples_the_error_is_a_little_under_the_true_one(statistic, s
 def test_a_larger_sample_is_winsorised_in_proportion_and_its_error_scaled():
     sample = np.arange(400.0)
     assert winsorised(sample, source_size=100)[[0, 4, 5, -1]].tolist() == [4, 4, 5, 395]
+    assert winsorised(sample, source_size=401).max() == 399
     found = from_one_sample(standard_deviation, sample, source_size=100)
     assert found.source_error == pytest.approx(2 * found.estimate.std_error)
 

@@ -50,9 +50,14 @@ def from_one_sample(statistic: Callable[[Array], Estimate], sample: ArrayLike, *
 
 
 def winsorised(sample: ArrayLike, *, source_size: int) -> Array:
-    """The sample with its extremes moved in to the next value: one at each end for every `source_size` values."""
+    """The sample with its extremes moved in to the next value: one at each end for every `source_size` values.
+
+    A sample smaller than the work's, as in a quick run, has too little tail already and is left alone.
+    """
     values = _vector("sample", sample)
     check_count("source_size", source_size)
+    if values.size < source_size:
+        return values
     moved = min(math.ceil(values.size / source_size), (values.size - 2) // 2)
     low, high = np.partition(values, (moved, -1 - moved))[[moved, -1 - moved]]
     return np.clip(values, low, high)

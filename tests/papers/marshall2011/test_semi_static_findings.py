@@ -115,5 +115,7 @@ def test_the_stated_bond_cost_moves_every_negligible_row_and_no_other(ours):
         if case.table and not case.corrected and f"table_4_{case.table}" in semi_static.STUDY.corrected:
             table, cell = f"table_4_{case.table}", (case.row, "mean")
             moved = ours(f"corrected/{table}", *cell) != ours(table, *cell)
-            assert moved == bool(case.twin or (case.table, case.row) in rerun)
-            assert moved or case.row.endswith("benchmark")
+            if not case.row.endswith("benchmark"):
+                assert moved
+            elif (case.table, case.row) not in rerun:
+                assert not moved

@@ -98,6 +98,8 @@ def record_behaviour(run: Run, case: Case, outcome: Outcome, *, bond_by_value: b
         for horizon, ((mean, deviation), sample) in enumerate(pairs, start=1):
             robust = from_one_sample(standard_deviation, sample, source_size=setup.source_paths).source_error
             error = round(robust, 12) / widening  # a constant's round-off is no error
+            # Where one path is all the spread, none is left to measure. The number is still sampled, not exact.
+            error = error or deviation.value / sqrt(2 * result.losses.size)
             for statistic, estimate in (("mean", mean), ("std", Estimate(deviation.value, error))):
                 cell, scaled = (f"horizon={horizon}{suffix}", f"{statistic}_{column}"), estimate.scaled(scale)
                 theirs = scaled.std_error * widening
