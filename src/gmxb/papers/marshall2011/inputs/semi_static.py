@@ -8,7 +8,7 @@ from gmxb.papers.inputs import Inputs, size
 class SemiStatic(Inputs):
     """Sections 4.4 to 4.13."""
 
-    paths: int = size(1000, quick=40)
+    paths: int = size(1000, quick=100)  # with fewer, the 99% CTE would be just the greatest loss
     source_paths: int = Field(default=1000, ge=2)
     sub_scenarios: int = Field(default=200, ge=10)
     inner_paths: int = Field(default=200, ge=3)
