@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.optimize import OptimizeResult, least_squares
 from scipy.special import ndtri
 
+from gmxb._arguments import checked
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array
 from gmxb.markets.ho_lee import HoLeeLattice
@@ -30,6 +31,7 @@ class LatticeCalibration:
         return float(np.sqrt(np.nanmean((self.fitted - self.quoted).to_numpy() ** 2)))
 
 
+@checked
 def swaption_volatilities(
     lattice: HoLeeLattice, *, expiries: Sequence[float], tenors: Sequence[float], payments_per_year: int = 2
 ) -> pd.DataFrame:
@@ -57,6 +59,7 @@ def swaption_volatilities(
     return pd.DataFrame(rows, index=pd.Index(expiries, name="expiry"), columns=pd.Index(tenors, name="tenor"))
 
 
+@checked
 def calibrate_lattice(start: HoLeeLattice, quotes: pd.DataFrame, *, payments_per_year: int = 2) -> LatticeCalibration:
     """The volatility functions that come closest to at-the-money swaptions, by least squares in Black volatility.
 

@@ -1,7 +1,7 @@
 """What chapter 4 keeps of each run, and how it becomes the cells of a table with their errors."""
 
 from collections.abc import Sequence
-from math import hypot, sqrt
+from math import hypot, inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from gmxb.papers.marshall2011.inputs.semi_static import SemiStatic
 from gmxb.papers.marshall2011.portfolios import is_extreme, statistics
 from gmxb.papers.marshall2011.simulations import Case, Simulation
 from gmxb.papers.marshall2011.static_rows import LEVELS
-from gmxb.papers.recipe import Run
+from gmxb.papers.recipe import Result, Run
 from gmxb.papers.sampling_error import from_one_sample, robust_spread, winsorised
 from gmxb.risk.measures import standard_deviation
 
@@ -99,7 +99,8 @@ def record_behaviour(run: Run, case: Case, outcome: Outcome, *, bond_by_value: b
             robust = from_one_sample(standard_deviation, sample, source_size=setup.source_paths).source_error
             error = round(robust, 12) / widening  # a constant's round-off is no error
             # Where one path is all the spread, none is left to measure. The number is still sampled, not exact.
-            error = error or deviation.value / sqrt(2 * result.losses.size)
+            if not 0 < error < inf:
+                error = deviation.value / sqrt(2 * result.losses.size)
             for statistic, estimate in (("mean", mean), ("std", Estimate(deviation.value, error))):
                 cell, scaled = (f"horizon={horizon}{suffix}", f"{statistic}_{column}"), estimate.scaled(scale)
                 theirs = scaled.std_error * widening
@@ -107,7 +108,10 @@ def record_behaviour(run: Run, case: Case, outcome: Outcome, *, bond_by_value: b
 
 
 def complete_corrected(run: Run, simulations: Sequence[Simulation]) -> None:
-    """Copy the rows that followed no slip, so that a corrected loss table is whole and in the table's order."""
+    """Give each corrected table every row of the printed one. Loss rows that followed no slip are copied."""
+    if corrected := run.tables.get(("table_4_18", True)):
+        # It lists strategy 2's options, of which the strategy of its caption has none.
+        corrected |= {cell: Result(None) for cell in run.tables.get(("table_4_18", False), {}) if cell not in corrected}
     for table in {f"table_4_{case.table}" for each in simulations for case in each.cases}:
         if corrected := run.tables.get((table, True)):
             run.tables[table, True] = run.tables.get((table, False), {}) | corrected
