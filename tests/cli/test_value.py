@@ -99,3 +99,18 @@ def test_help_loads_no_numerical_library():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "(default: 0.065)" in " ".join(done.stdout.split())
     assert "numpy" not in done.stderr
+
+
+@pytest.mark.parametrize("product", ["gmib --paths 256", "glwb --withdrawal-rate 15%", "gao"])
+def test_a_short_table_is_closed_and_a_short_curve_held_flat(value, tmp_path, product):
+    rates = "age,qx\n" + "".join(f"{age},{0.05 * 1.1 ** (age - 80)}\n" for age in range(80, 101))
+    (tmp_path / "open.csv").write_text(rates)
+    (tmp_path / "closed.csv").write_text(rates + "101,1\n")
+    (tmp_path / "curve.csv").write_text("maturity,zero rate (%)\n1,2\n2,3.5\n")
+    short, whole = (
+        value(f"{product} --age 85 --mortality {tmp_path / name} --curve {tmp_path / 'curve.csv'}")
+        for name in ("open.csv", "closed.csv")
+    )
+    assert short["value"] == whole["value"]
+    assert [any("was closed" in note for note in each["notes"]) for each in (short, whole)] == [True, False]
+    assert any("held flat from 2 to" in note for note in short["notes"])

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from gmxb._types import Array
-from gmxb.cli.assumptions import market_of, mortality_of
+from gmxb.cli.assumptions import market_of, mortality_of, note_curve_end
 from gmxb.cli.output import Answer
+from gmxb.cli.unused import unused_notes
 from gmxb.cli.valuations import add_break_even, terms_of
 from gmxb.contracts.eia import EIA
 from gmxb.contracts.gao import GAO
@@ -55,6 +56,8 @@ def _annuity_option(args: Namespace, answer: Answer) -> None:
     answer.assumptions["chance_in_force_at_vesting"] = round(survival, 6)
     contract = GAO(annuity=annuity, survival=survival, **terms)
     (_on_curve if args.model == "hull-white" else _on_short_rate)(args, answer, contract)
+    if not args.correlation:
+        answer.notes += unused_notes(args, ["volatility"], "the fund is independent of rates; see --correlation")
     price = answer.data["value"]
     add_break_even(answer, "fair_fee", "Fair fee", lambda: gao_fair_fee(contract, value=price, in_force=in_force))
     answer.notes.append(
@@ -66,6 +69,7 @@ def _on_curve(args: Namespace, answer: Answer, contract: GAO) -> None:
     if args.long_run_rate is not None or args.market_price_of_risk is not None:
         raise ValueError("--long-run-rate and --market-price-of-risk need --model vasicek or cir")
     market = market_of(args, answer)
+    note_curve_end(args, answer, market, years=contract.term + contract.annuity.times[-1])
     _add_prices(
         answer, gao_hull_white_value(contract, market), gao_hull_white_value(contract, market, independence="forward")
     )

@@ -10,10 +10,12 @@ import pandas as pd
 
 from gmxb._text import aligned
 from gmxb.cli.fit import RETURN_MODELS, SHORT_RATE_MODELS
-from gmxb.cli.options import data_file
+from gmxb.cli.options import read_file
 from gmxb.cli.output import to_json, wrapped
+from gmxb.cli.unused import unused_notes
 from gmxb.data.readers import read_columns, read_rates, read_returns
 from gmxb.data.reading import SeriesReading
+from gmxb.data.source_file import DataFile
 from gmxb.estimation.calibration import CalibrationReport, calibration_report
 from gmxb.estimation.fit import Fit
 from gmxb.estimation.selection import compare_fits, fit_model
@@ -31,7 +33,11 @@ _SHORT_RATE_UNITS = (
 
 def run(args: Namespace) -> None:
     """Read the file, fit one model or rank them all, and print the answer."""
-    reading = _selected(_read(args), args)
+    notes = unused_notes(args, ["paths", "seed"] * bool(args.model), "only the ranking of all models simulates")
+    reading = _read(args, notes)
+    if reading.periods_per_year == 12:
+        notes += unused_notes(args, ["monthly"], "the series is monthly already")
+    reading = _selected(reading, args)
     if args.model in SHORT_RATE_MODELS:
         fit = _short_rate_fit(reading, args)
         data = _fit_data(fit) | {"model": args.model, "estimator": args.estimator or "exact"}
@@ -47,10 +53,11 @@ def run(args: Namespace) -> None:
         save_diagnostics(fit, reading, args.plot, name=args.file.name)
         data, text = data | {"plot": str(args.plot)}, [*text, f"Diagnostics of {fit.name} are in {args.plot}"]
     source = {"read": reading.description, "periods_per_year": reading.periods_per_year}
+    data["notes"], text = [*data.get("notes", ()), *notes], [*text, *map(wrapped, notes)]
     print(to_json(data | source) if args.json else "\n\n".join([wrapped(f"Read {reading.description}."), *text]))
 
 
-def _read(args: Namespace) -> SeriesReading:
+def _read(args: Namespace, notes: list[str]) -> SeriesReading:
     is_var = (args.model or "").startswith("var")
     if bool(args.columns) != is_var:
         raise ValueError("--columns names the series of a var model, which needs it; other models take --column")
@@ -59,7 +66,8 @@ def _read(args: Namespace) -> SeriesReading:
         raise ValueError("--estimator and --threshold are for --model vasicek or cir")
     if args.kind and is_rate:
         raise ValueError(f"--kind describes an index or its returns, but {args.model} reads interest rates")
-    with data_file(args, args.file) as file:
+
+    def reader(file: DataFile) -> SeriesReading:
         if is_rate:
             return read_rates(file)
         if args.model == "wilkie":
@@ -67,6 +75,8 @@ def _read(args: Namespace) -> SeriesReading:
                 file, WILKIE_COLUMNS, optional=["short_rate"], rates=["dividend_yield", "long_yield", "short_rate"]
             )
         return read_columns(file, args.columns) if is_var else read_returns(file)
+
+    return read_file(args, args.file, reader, notes)
 
 
 def _selected(reading: SeriesReading, args: Namespace) -> SeriesReading:

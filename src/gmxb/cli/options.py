@@ -2,12 +2,18 @@
 
 import argparse
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from gmxb.cli.unused import unused_notes
+from gmxb.data.reading import Reading
 from gmxb.data.source_file import CHOICES, DataFile, DataFileError
+
+Read = TypeVar("Read", bound=Reading[Any])
 
 MAX_PATHS = 5_000_000
 MAX_YEARS = 100
@@ -23,7 +29,12 @@ _FILE_OPTIONS = {
     "periods_per_year": "the frequency of a series without dates",
     "sheet": "the worksheet of an xlsx file",
     "encoding": "the code page of text that is not Unicode (default: cp1252)",
+    "block": "which of several tables, one under another: its number or a word of its title",
+    "quantity": "the function of a life table that the column holds (default: by its header)",
+    "year": "the calendar year of a life table that has several (default: the latest)",
 }
+_SERIES_ONLY = ("kind", "gaps", "periods_per_year")
+_LIFE_TABLE_ONLY = ("quantity", "year")
 
 
 class Formatter(argparse.HelpFormatter):
@@ -37,9 +48,11 @@ class Formatter(argparse.HelpFormatter):
 def add_command(commands: Any, name: str, summary: str, details: str = "") -> argparse.ArgumentParser:
     """A subcommand. Abbreviated flags are off, since a later flag could make them ambiguous."""
     description = f"{summary[0].upper()}{summary[1:]}. {details}"
-    return commands.add_parser(
+    parser: argparse.ArgumentParser = commands.add_parser(
         name, help=summary, description=description, formatter_class=Formatter, allow_abbrev=False
     )
+    parser.set_defaults(default_of=parser.get_default)
+    return parser
 
 
 def number(least: float, most: float, *, percent: bool = False, positive: bool = False) -> Callable[[str], float]:
@@ -99,31 +112,71 @@ def add_file_options(parser: argparse.ArgumentParser, *, files: tuple[str, ...] 
     prefixed = f" With two files, say which: --{files[0]}-column, --{files[1]}-unit." if len(files) > 1 else ""
     group = parser.add_argument_group("reading a file", f"Needed only when a message asks for one.{prefixed}")
     for option, meaning in _FILE_OPTIONS.items():
-        if files and option in ("kind", "gaps", "periods_per_year"):
+        if option in (_SERIES_ONLY if files else _LIFE_TABLE_ONLY):
             continue
         settings: dict[str, Any] = {"choices": CHOICES[option]} if option in CHOICES else {"metavar": "NAME"}
         if option == "periods_per_year":
             settings = {"type": whole(1, 366), "metavar": "N"}
+        elif option == "year":
+            settings = {"type": whole(1600, 2200), "metavar": "YEAR"}
         elif option == "decimal":
             settings["metavar"] = "MARK"
         flag = option.replace("_", "-")
         group.add_argument(f"--{flag}", help=meaning, **settings)
-        for name in files:
+        for name in files[option in _LIFE_TABLE_ONLY :]:
             group.add_argument(f"--{name}-{flag}", help=argparse.SUPPRESS, **settings)
 
 
-@contextmanager
-def data_file(args: argparse.Namespace, path: Path, *, name: str = "", one_of_two: bool = False) -> Iterator[DataFile]:
-    """The file with the user's options. If it is `one_of_two`, messages name its own flags."""
-    options = {}
+def read_file(
+    args: argparse.Namespace,
+    path: Path,
+    reader: Callable[[DataFile], Read],
+    notes: list[str],
+    *,
+    name: str = "",
+    one_of_two: bool = False,
+) -> Read:
+    """What `reader` makes of the file with the user's options; those that change nothing are added to `notes`.
+
+    If the file is `one_of_two`, messages name its own flags.
+    """
+    options: dict[str, Any] = {}
+    flags = {}
     for option in _FILE_OPTIONS:
-        shared = getattr(args, option, None)
-        if shared is not None and one_of_two and option in ("column", "unit", "sheet"):
+        if name == "curve" and option in _LIFE_TABLE_ONLY:
+            continue
+        shared, own = getattr(args, option, None), getattr(args, f"{name}_{option}", None)
+        if shared is not None and one_of_two and option in ("column", "unit", "sheet", "block"):
             raise ValueError(f"with two files, say whose --{option} it is, as in --{name}-{option}")
-        if (given := getattr(args, f"{name}_{option}", None) or shared) is not None:
-            options[option] = given
+        if own or shared:
+            options[option], flags[option] = own or shared, f"{name}_{option}" if own else option
+    file, plain = DataFile(path=path, **options), DataFile(path=path)
     try:
-        yield DataFile(path=path, **options)
+        reading = reader(file)
     except DataFileError as error:
         message = str(error).split(" (`")[0] if str(error).endswith("DataFile)") else str(error)
-        raise DataFileError(message.replace(" --", f" --{name}-") if one_of_two else message) from None
+        any_flag = "|".join(_FILE_OPTIONS).replace("_", "-")
+        raise DataFileError(
+            re.sub(rf" --({any_flag})(?![\w-])", rf" --{name}-\1", message) if one_of_two else message
+        ) from None
+    for option, flag in flags.items():
+        if same_without(reading, partial(reader, replace(file, **{option: getattr(plain, option)}))):
+            notes += unused_notes(args, [flag], f"{path.name} reads the same without it")
+    return reading
+
+
+def same_without(reading: Reading[Any], read_again: Callable[[], Reading[Any]]) -> bool:
+    """Whether a second reading, which leaves out some option, succeeds and has the same values."""
+    try:
+        values = read_again().values
+    except ValueError:
+        return False
+    return bool(values.equals(reading.values) if hasattr(values, "equals") else values == reading.values)
+
+
+def unread_file_notes(args: argparse.Namespace, *, curve: bool, mortality: bool) -> list[str]:
+    """Notes on the options of files that were not given."""
+    absent = [name for name, given in (("curve", curve), ("mortality", mortality)) if not given]
+    names = [f"{name}_{option}" for name in absent for option in _FILE_OPTIONS]
+    names += [] if mortality else _LIFE_TABLE_ONLY if curve else _FILE_OPTIONS
+    return unused_notes(args, names, "it describes a file that was not given")

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from gmxb import contracts, valuation
-from gmxb.cli.assumptions import market_of, mortality_of
+from gmxb.cli.assumptions import market_of, mortality_of, note_curve_end
 from gmxb.cli.output import Answer, Number
+from gmxb.cli.unused import unused_notes
 from gmxb.lives.annuities import Annuity
+from gmxb.lives.lifetime import Lifetime
 from gmxb.valuation.fair_fee import NoBreakEvenError
 
 MAX_PATH_YEARS = 60_000_000
@@ -36,7 +38,8 @@ def _floor(args: Namespace, answer: Answer) -> None:
     if args.product == "gmab":
         args.rollovers = tuple(range(10, int(np.ceil(args.term)), 10) if args.rollovers is None else args.rollovers)
         terms |= terms_of(args, answer, "rollovers", "death_benefit")
-    market, mortality = market_of(args, answer), mortality_of(args, answer)
+    market, mortality = market_of(args, answer), mortality_of(args, answer, years=args.term)
+    note_curve_end(args, answer, market, years=args.term)
     contract = (contracts.GMDB if args.product == "gmdb" else contracts.GMAB)(age=args.age, **terms)
     value = valuation.floor_value(contract, market, mortality=mortality)
     answer.add("value", "Value to the holder", value)
@@ -60,6 +63,9 @@ def _income(args: Namespace, answer: Answer) -> None:
     answer.assumptions["lookback"] = not args.no_lookback
     market, mortality = market_of(args, answer), mortality_of(args, answer)
     annuity = Annuity.life(mortality, age=args.age + args.term) if mortality else Annuity.certain(args.annuity_years)
+    note_curve_end(args, answer, market, years=args.term + annuity.times[-1])
+    if mortality:
+        answer.notes += unused_notes(args, ["annuity_years"], "with mortality the income is for life")
     answer.assumptions["income"] = "yearly in advance, " + (
         "for life; no deaths before it starts" if mortality else f"for {args.annuity_years} years"
     )
@@ -85,12 +91,17 @@ def _withdrawals(args: Namespace, answer: Answer) -> None:
         terms |= terms_of(args, answer, "penalty")
         dates = "withdrawals_per_year" if args.behaviour == "partial" else "surrenders_per_year"
         terms[dates] = answer.assumptions[dates] = args.dates_per_year
-    elif args.penalty:
-        answer.notes.append("a static holder never pays the penalty.")
+    else:
+        answer.notes += unused_notes(args, ["penalty"], "a static holder never pays the penalty")
+        answer.notes += unused_notes(args, ["dates_per_year"], "a static holder withdraws continuously")
     if args.behaviour != "partial":
         answer.assumptions["withdrawals"] = "continuous"
-    market, mortality = market_of(args, answer), mortality_of(args, answer)
+    term = 1 / args.withdrawal_rate if args.product == "gmwb" else np.inf
+    market, mortality = market_of(args, answer), mortality_of(args, answer, years=term)
     contract = (contracts.GMWB if args.product == "gmwb" else contracts.GLWB)(age=args.age, **terms)
+    note_curve_end(
+        args, answer, market, years=term if args.product == "gmwb" else Lifetime(mortality, args.age).horizon()
+    )
     answer.add("value", "Value to the holder", valuation.withdrawal_value(contract, market, mortality=mortality))
     add_break_even(
         answer, "fair_fee", "Fair fee", lambda: valuation.withdrawal_fair_fee(contract, market, mortality=mortality)

@@ -2,10 +2,20 @@
 
 import argparse
 import importlib
+import warnings
 from pathlib import Path
 from typing import Any
 
-from gmxb.cli.options import MAX_YEARS, add_command, add_decimal, add_file_options, add_sampling, number, whole
+from gmxb.cli.options import (
+    MAX_YEARS,
+    add_command,
+    add_decimal,
+    add_file_options,
+    add_sampling,
+    number,
+    unread_file_notes,
+    whole,
+)
 
 _UNITS = "Rates and fees are decimals a year, or written as 5%. Times are in years. Money is in the premium's unit."
 # The Society of Actuaries' 2012 Individual Annuity Mortality period table for men.
@@ -34,11 +44,20 @@ def add_parser(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
+    from gmxb._checks import InputWarning
     from gmxb.cli.output import Answer
 
     answer = Answer(args.title, data={"product": args.product})
     module = "annuity_valuations" if args.product in ("gao", "eia") else "valuations"
-    importlib.import_module(f"gmxb.cli.{module}").PRODUCTS[args.product](args, answer)
+    value = importlib.import_module(f"gmxb.cli.{module}").PRODUCTS[args.product]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        value(args, answer)
+    table = getattr(args, "mortality", None)
+    answer.notes += unread_file_notes(
+        args, curve=bool(getattr(args, "curve", None)), mortality=bool(table and not table.isdecimal())
+    )
+    answer.notes = list(dict.fromkeys([*answer.notes, *(f"{each.message}." for each in caught)]))
     answer.show(as_json=args.json)
     return 0
 
@@ -180,7 +199,7 @@ def _market_and_mortality(
     add_decimal(rates, "--rate", 0.05, "a flat, continuously compounded interest rate", least=-0.2)
     rates.add_argument("--curve", type=Path, metavar="FILE", help="maturities and yields, for Hull-White rates")
     meaning = "how the curve is quoted: zero rates, or par yields with two coupons a year (default: by its header)"
-    market.add_argument("--compounding", choices=("continuous", "annual", "par"), help=meaning)
+    market.add_argument("--compounding", choices=("continuous", "annual", "semi-annual", "par"), help=meaning)
     usual = f"{curve_volatility:g} with --curve, else 0" if curve_volatility else f"{rate_volatility:g}"
     add_decimal(market, "--rate-volatility", None, f"of the short rate (default: {usual})", most=0.2)
     meaning = f"of the short rate, a year (default: {mean_reversion:g})"
@@ -198,7 +217,11 @@ def _market_and_mortality(
 
 def _mortality(parser: argparse.ArgumentParser, age: float | None) -> None:
     lives = parser.add_argument_group("mortality", None if age else "None, unless a table and an age are given.")
-    meaning = "a table's number at mort.soa.org, or a file of ages with q(x) or l(x)"
+    meaning = "a table's number at mort.soa.org, or a file of ages with qx, lx or the like"
     lives.add_argument("--mortality", "--table", default=_USUAL_TABLE if age else None, metavar="TABLE", help=meaning)
     lives.add_argument("--age", type=number(0, 130), default=age, metavar="YEARS", help="of the holder today")
     lives.add_argument("--birth-year", type=whole(1800, 2200), metavar="YEAR", help="for a generational table")
+    meaning = "for a table that holds several: its number in the list, or a word of its name"
+    lives.add_argument("--population", metavar="NAME", help=meaning)
+    meaning = "for a select table: the holder's duration today (default: ultimate rates only)"
+    lives.add_argument("--years-since-selection", type=whole(0, 130), metavar="N", help=meaning)

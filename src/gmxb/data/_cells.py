@@ -39,17 +39,45 @@ class Row(NamedTuple):
         """The text in a column; short rows end in blanks."""
         return self.cells[column] if column < len(self.cells) else ""
 
+    @property
+    def number(self) -> int:
+        """Its number in the file, or 0 if it was made up."""
+        return int(last) if (last := self.place.rpartition(" ")[2]).isdecimal() else 0
+
 
 class Cells(NamedTuple):
-    """A file's rows. `decimal` is the mark that its format implies for a number such as 1.234, if any."""
+    """A file's rows. `decimal` is the mark that its format implies for a number such as 1.234, if any.
+
+    `epoch` is day 0 of a spreadsheet's day numbers.
+    """
 
     rows: list[Row]
     decimal: str | None
     notes: list[str]
+    sheet: str = ""
+    epoch: datetime.date = datetime.date(1899, 12, 30)
 
 
 def read_cells(file: DataFile) -> Cells:
     """Every row that holds something."""
+    content = _content(file)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise file.error("this is an xls or password-protected workbook; save it as plain xlsx or CSV")
+    cells = _workbook_cells(file, content) if content.startswith(b"PK\x03\x04") else _text_cells(file, content)
+    if not cells.rows:
+        raise file.error("the file is empty")
+    return cells
+
+
+def read_xml(file: DataFile) -> str | None:
+    """The file's text, if it is XML."""
+    content = _content(file)
+    if not re.match(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<\x00?[?X!]", content):
+        return None
+    return _decode(file, content)[0].translate(_INVISIBLE)
+
+
+def _content(file: DataFile) -> bytes:
     try:
         with file.path.open("rb") as stream:
             content = stream.read(MAX_BYTES + 1)
@@ -57,12 +85,7 @@ def read_cells(file: DataFile) -> Cells:
         raise file.error(f"cannot open {file.path}: {error.strerror}") from None
     if len(content) > MAX_BYTES:
         raise file.error(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise file.error("this is an xls or password-protected workbook; save it as plain xlsx or CSV")
-    cells = _workbook_cells(file, content) if content.startswith(b"PK\x03\x04") else _text_cells(file, content)
-    if not cells.rows:
-        raise file.error("the file is empty")
-    return cells
+    return content
 
 
 def _text_cells(file: DataFile, content: bytes) -> Cells:
@@ -121,6 +144,8 @@ def _data_rows(lines: list[str], separator: str) -> int:
         rows = [_row("", cells).cells for cells in _split(lines, separator)]
     except csv.Error:
         return 0
+    if separator == " ":  # spaces that only pad another separator
+        rows = [row for row in rows if not any(cell.endswith((",", ";", "|")) for cell in row[:-1])]
     return sum(
         any(is_number(cell) or is_date(cell) or (cell != "" and is_missing(cell)) for cell in row[1:]) for row in rows
     )
@@ -161,7 +186,7 @@ def _workbook_cells(file: DataFile, content: bytes) -> Cells:
         raise file.error(f"the workbook is damaged ({error})") from None
     name = _chosen_sheet(file, sheets)
     _check_rows(file, len(sheets[name]))
-    return Cells(sheets[name], ".", [f"sheet {name!r}"] if len(sheets) > 1 else [])
+    return Cells(sheets[name], ".", [f"sheet {name!r}"] if len(sheets) > 1 else [], name, book.epoch.date())
 
 
 def _sheet_rows(sheet: Any) -> list[Row]:
@@ -175,7 +200,11 @@ def _cell_text(cell: Any) -> str:
     if isinstance(value, datetime.date):
         return f"{value:%Y-%m-%d}"
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return f"{100 * value:.15g}%" if "%" in re.sub(r'".*?"|\\.', "", cell.number_format or "") else f"{value:.17g}"
+        return (
+            f"{100 * value:.15g}%"
+            if "%" in re.sub(r'".*?"|\\.', "", cell.number_format or "")
+            else repr(value).removesuffix(".0")
+        )
     return "" if value is None else str(value)
 
 

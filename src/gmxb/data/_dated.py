@@ -1,6 +1,7 @@
 """A table keyed by date: the layouts of downloads, then order, frequency, duplicates and gaps."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from gmxb.data.source_file import DataFile
 
 FREQUENCIES = {365: "daily", 252: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 2: "half-yearly", 1: "annual"}
 _DAYS_APART = {252: (1, 4), 52: (5, 9), 12: (25, 35), 4: (85, 97), 2: (175, 190), 1: (355, 375)}
+MATURITY_WORDS = r"\b(maturity|maturities|tenor|term|years?|months?|weeks?|days|t|échéance|laufzeit)\b"
 _DATE_WORDS = r"\b(date|datum|fecha|month|mois|year|period|time|day|quarter)\b"
 # Markets have closed for a week, as in September 2001; a longer silence is a gap.
 _LONGEST_HOLIDAY = 7
@@ -30,8 +32,8 @@ class Timeline:
     notes: list[str]
 
 
-def find_dated_table(file: DataFile, cells: Cells) -> Table | None:
-    """The table keyed by date, if there is one."""
+def find_dated_table(file: DataFile, cells: Cells, *, tenors: bool = False) -> Table | None:
+    """The table keyed by date, if there is one. With `tenors`, a column of maturities may tell its series apart."""
     for index, row in enumerate(cells.rows[:40]):
         names = [words(cell) for cell in row.cells]
         below = cells.rows[index + 1 :]
@@ -39,13 +41,34 @@ def find_dated_table(file: DataFile, cells: Cells) -> Table | None:
             rows = _one_column_a_series(file, names, below)
         elif {"year", "month"} <= set(names) and "date" not in names:
             rows = _joined_dates(names, [row, *below])
-        elif "date" in names and below and from_serial(first := below[0].cell(column := names.index("date"))) != first:
-            rows = [_with_cell(each, column, from_serial(each.cell(column))) for each in (row, *below)]
+        elif (
+            "date" in names and below and from_serial(first := below[0].cell(names.index("date")), cells.epoch) != first
+        ):
+            column = names.index("date")
+            rows = [_with_cell(each, column, from_serial(each.cell(column), cells.epoch)) for each in (row, *below)]
         else:
             continue
         cells = cells._replace(rows=cells.rows[:index] + rows)
         break
-    return find_table(file, cells, is_date, _DATE_WORDS, "a date")
+    if (table := find_table(file, cells, is_date, _DATE_WORDS, "a date", first_block=True)) is None:
+        return None
+    finer = [row for row, key in enumerate(table.keys) if not (len(key) == 4 and key.isdecimal())]
+    if len(table.keys) / 2 < len(finer) < len(table.keys):
+        yearly = sorted(set(range(len(table.keys))) - set(finer))
+        table.notes.append(f"whole years skipped: {some_of([table.places[row] for row in yearly])}")
+        table = table.with_rows(finer)
+    return (_with_tenors_as_labels(table) if tenors else table).widened() or table
+
+
+def _with_tenors_as_labels(table: Table) -> Table:
+    tenor = next(
+        (column for column in table.columns if re.fullmatch(rf"({MATURITY_WORDS}|in| )+", words(column.name))), None
+    )
+    if tenor is None or len(table.columns) == 1:
+        return table
+    unit = next((word for word in ("month", "week", "day") if word in words(tenor.name)), "year")
+    label = replace(tenor, texts=[f"{text} {unit}s" for text in tenor.texts])
+    return replace(table, columns=[each for each in table.columns if each is not tenor], labels=[label, *table.labels])
 
 
 def numbered_table(file: DataFile, cells: Cells) -> Table | None:
@@ -76,8 +99,7 @@ def timeline(table: Table, present: NDArray[np.bool_]) -> Timeline:
         again = rows[repeated][0]
         if file.duplicates == "error":
             first = rows[periods[rows] == periods[again]][0]
-            cause = f"{table.keys[again]!r} is a duplicate date or period: it repeats {table.places[first]}"
-            raise file.error(cause, at=table.places[again], option="duplicates")
+            raise table.duplicate_error(int(again), int(first), "date or period")
         notes.append(f"repeats left out: {some_of([table.places[row] for row in rows[repeated]])}")
     rows = rows[~repeated]
     rows = rows[np.argsort(periods[rows])]

@@ -23,6 +23,7 @@ _SPELLINGS = [
     re.compile(pattern)
     for pattern in (
         rf"{_YEAR}([-/. ]|m|:)(?P<month>\d\d?)([-/. ]{_DAY})?",
+        rf"{_YEAR},(?P<month>\d\d?)",
         rf"{_YEAR}(?P<month>0[1-9]|1[0-2])(?P<day>\d\d)?",
         rf"{_YEAR}(?:[- :]?q(?P<quarter>[1-4]))?",
         rf"q(?P<quarter>[1-4])[-/ ]?{_YEAR}",
@@ -34,7 +35,7 @@ _SPELLINGS = [
         rf"{_NAME}{_GAP}{_DAY}[-/., ]+{_ANY_YEAR}",
     )
 ]
-_SPREADSHEET_EPOCH = date(1899, 12, 30)
+_POINTED = re.compile(r"((?:1[6-9]|2[01])\d\d)[.,](\d\d?)")
 
 
 class _Parts(NamedTuple):
@@ -50,16 +51,17 @@ def is_date(text: str) -> bool:
     return _parts(text) is not None
 
 
-def from_serial(text: str) -> str:
+def from_serial(text: str, epoch: date) -> str:
     """A spreadsheet's day number as an ISO date; any other text unchanged."""
     serial = re.fullmatch(r"(\d{5})([.,]\d+)?", text)
-    return str(_SPREADSHEET_EPOCH + timedelta(days=int(serial[1]))) if serial else text
+    return str(epoch + timedelta(days=int(serial[1]))) if serial else text
 
 
 def parse_dates(file: DataFile, places: Sequence[str], texts: Sequence[str]) -> tuple[list[date], list[str]]:
     """The dates of cells that pass `is_date`, and notes on what was inferred. A month or year gives its first day."""
-    parts = [part for part in map(_parts, texts) if part]
-    notes = ["two-digit years taken as the latest that are not in the future"] * any(part.short_year for part in parts)
+    spelled, notes = _unpointed(texts)
+    parts = [part for part in map(_parts, spelled) if part]
+    notes += ["two-digit years taken as the latest that are not in the future"] * any(part.short_year for part in parts)
     order: str | None = file.date_order
     if order is None and (swappable := [i for i, part in enumerate(parts) if part.may_swap and part.month != part.day]):
         order = _date_order(parts)
@@ -75,6 +77,24 @@ def parse_dates(file: DataFile, places: Sequence[str], texts: Sequence[str]) -> 
             how = f" when read {order}" if part.may_swap and order else ""
             raise file.error(f"{text!r} is no date{how}", at=place, option="date_order" if how else None) from None
     return dates, notes
+
+
+def _unpointed(texts: Sequence[str]) -> tuple[Sequence[str], list[str]]:
+    """Dates stored as numbers: 1871.1 is October beside 1871.09, and a quarter where none passes 1871.4."""
+    found = [match for match in map(_POINTED.fullmatch, texts) if match]
+    if len(found) < len(texts):
+        return texts, []
+    years, ends = [match[1] for match in found], [match[2] for match in found]
+    if set(ends) == set("1234") and len(set(years)) > 1:
+        return [f"{year}q{end}" for year, end in zip(years, ends, strict=True)], ["dates like 2001.4 are quarters"]
+    padded = any(end.startswith("0") for end in ends)
+    octobers = {
+        row
+        for row, end in enumerate(ends)
+        if end == "1" and "10" not in ends and (padded or {"9", "11"} & set(ends[max(row - 1, 0) : row + 2]))
+    }
+    spelled = [f"{years[row]}-10" if row in octobers else text for row, text in enumerate(texts)]
+    return spelled, [f"{texts[min(octobers)]} is October"] if octobers else []
 
 
 def _date_order(parts: list[_Parts]) -> str | None:

@@ -45,6 +45,15 @@ _WELL_FORMED = {
 }
 
 
+# What libraries such as Kenneth French's write in place of a number.
+_MISSING_CODE = re.compile(r"[-\u2212](9{2,}([.,](9+0*|0+))?|0[.,]99990*) ?%?")
+
+
+def is_missing_code(text: str) -> bool:
+    """Whether a number such as -99.99 or -999 stands for no value."""
+    return bool(_MISSING_CODE.fullmatch(text))
+
+
 def is_missing(text: str) -> bool:
     """Whether a cell says that there is no value."""
     return text.casefold() in _MISSING

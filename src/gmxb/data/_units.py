@@ -8,7 +8,7 @@ from gmxb._types import Array
 from gmxb.data._numbers import has_percent_sign
 from gmxb.data._table import Column, Table, words
 
-SCALES = {"percent": 100.0, "decimal": 1.0}
+SCALES = {"percent": 100.0, "decimal": 1.0, "basis points": 1e4, "per mille": 1e3, "per 100,000": 1e5}
 
 
 def declared_unit(table: Table, column: Column, values: Array) -> str | None:
@@ -25,11 +25,14 @@ def declared_unit(table: Table, column: Column, values: Array) -> str | None:
         return "percent"
     heading = set(words(column.heading).split())
     named = "percent" if heading & {"%", "pct", "percent", "percentage", "pourcentage", "prozent"} else None
+    named = "basis points" if re.search(r"\b(bps?|basis points?)\b", words(column.name)) else named
     return table.file.unit or named or ("decimal" if "decimal" in heading else None)
 
 
 def rate_unit(table: Table, columns: list[Column], values: Array) -> str:
     """The one unit of the interest rates `values`, of shape (rows, columns)."""
+    if np.isnan(values).all():
+        raise table.file.error("no rate has a value", at=table.places[0])
     declared = [declared_unit(table, column, own) for column, own in zip(columns, values.T, strict=True)]
     row, position = np.unravel_index(np.nanargmax(np.abs(values)), values.shape)
     largest, text = abs(values[row, position]), columns[position].texts[row]

@@ -44,7 +44,7 @@ def us_market_returns() -> pd.Series:
 
 
 def treasury_curves() -> pd.DataFrame:
-    """Month-end US Treasury constant-maturity par yields, April 1953 to December 2019.
+    """US Treasury constant-maturity par yields, April 1953 to December 2019: month ends, but averages before 1962.
 
     Yields are decimals, compounded twice a year; columns are maturities in years. The origin gives the 3-month
     yields of 2019 in percent, and they are corrected here.

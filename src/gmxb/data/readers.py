@@ -38,6 +38,8 @@ def read_returns(file: DataFile | Path | str) -> SeriesReading:
         returns = pd.Series(np.diff(np.log(values)), line.index[1:])[~line.after_gap[1:]]
         what = _KINDS[kind]
     else:
+        nines = np.array([bool(re.fullmatch(r"9{3,}([.,][09]+)?|99[.,]99", column.texts[row])) for row in line.rows])
+        _require(table, column, line, ~nines, "looks like a code for no value; empty the cell")
         unit = return_unit(table, column, numbers, line.periods_per_year)
         values = values / SCALES[unit]
         if kind == "returns":
@@ -101,14 +103,24 @@ def read_columns(
     return SeriesReading(values=frame, description=description, periods_per_year=line.periods_per_year)
 
 
-def maturity_columns(table: Table) -> dict[float, Column]:
-    """The columns whose headers name a maturity, shortest first."""
+def column_maturity(column: Column, table: Table) -> float | None:
+    """The maturity in years that a column's name gives, or else the rest of its heading."""
+    if re.fullmatch(r"\d+([.,]\d+)?", column.name):
+        return float(column.name.replace(",", ".")) / (12 if words(table.key_name) == "months" else 1)
+    named = maturity_of(column.name)
+    is_code = re.fullmatch(r"[A-Za-z]+\d{4,}", column.name)
+    return maturity_of(column.heading) if named is None and is_code else named
+
+
+def maturity_columns(table: Table, *, option: str | None = None) -> dict[float, Column]:
+    """The columns whose headers name a maturity, shortest first. `option` is the user's way to settle a clash."""
     columns: dict[float, Column] = {}
     for column in table.columns:
-        plain = re.fullmatch(r"\d+([.,]\d+)?", column.name)
-        maturity = float(column.name.replace(",", ".")) if plain else maturity_of(column.name)
+        maturity = column_maturity(column, table)
         if maturity in columns:
-            raise table.file.error(f"{columns[maturity].name!r} and {column.name!r} name the same maturity")
+            raise table.file.error(
+                f"{columns[maturity].name!r} and {column.name!r} name the same maturity", option=option
+            )
         if maturity is None:
             table.notes.append(f"{column.name!r} names no maturity and is left out")
         else:

@@ -1,6 +1,7 @@
 """A user's file, with the answers to whatever it leaves ambiguous."""
 
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Literal
 
@@ -13,6 +14,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "decimal": (".", ","),
     "gaps": ("error", "skip"),
     "duplicates": ("error", "first", "last"),
+    "quantity": ("qx", "px", "mx", "lx", "dx", "ex"),
 }
 
 
@@ -36,6 +38,9 @@ class DataFile:
     gaps : "error", or "skip" to read past missing periods.
     duplicates : "error", or whether the "first" or "last" line of a repeated date counts.
     periods_per_year : the frequency of a series without dates, which is then read oldest first.
+    block : which of several tables, one under another, to read: a word of its title, or its place from 1.
+    quantity : the function of a life table that the column holds, whatever its header says.
+    year : the calendar year of a life table that has several.
     """
 
     path: Path
@@ -49,6 +54,9 @@ class DataFile:
     gaps: Literal["error", "skip"] = "error"
     duplicates: Literal["error", "first", "last"] = "error"
     periods_per_year: int | None = None
+    block: str | int | None = None
+    quantity: Literal["qx", "px", "mx", "lx", "dx", "ex"] | None = None
+    year: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "path", Path(self.path))
@@ -71,4 +79,6 @@ class DataFile:
 
 def as_data_file(file: DataFile | Path | str) -> DataFile:
     """A bare path stands for the file with everything left to detection."""
+    if not isinstance(file, DataFile | str | PathLike):
+        raise ValueError(f"file must be a path or a DataFile, got a {type(file).__name__}")
     return file if isinstance(file, DataFile) else DataFile(path=Path(file))

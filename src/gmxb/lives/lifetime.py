@@ -41,7 +41,8 @@ class Lifetime:
             years = years[: max(int(self.mortality.last_age + 2 - (self.age or 0)), 1)]
         gone = self.survival(years) < _NEGLIGIBLE_SURVIVAL
         if not gone.any():
-            raise ValueError(f"a guarantee for life needs mortality that leaves nobody after {years[-1]} years")
+            remedy = "; close the table with a last q of 1, as `closed()` does" * isinstance(self.mortality, LifeTable)
+            raise ValueError(f"a guarantee for life needs mortality that leaves nobody after {years[-1]} years{remedy}")
         return float(years[gone.argmax()])
 
     def deaths_by_step(self, start: float, end: float, steps_per_year: int) -> tuple[Array, Array]:

@@ -1,15 +1,14 @@
 """Mortality laws: a constant force, or a life table."""
 
-import warnings
-from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any, Protocol
+from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array
+from gmxb.lives._soa import numbered_table
 
 __all__ = ["ConstantForce", "LifeTable", "Mortality"]
 
@@ -38,11 +37,15 @@ class ConstantForce:
 
 @dataclass(frozen=True, kw_only=True)
 class LifeTable:
-    """One-year death probabilities q(x) at consecutive ages, with deaths spread evenly within each year of age."""
+    """One-year death probabilities q(x) at consecutive ages, with deaths spread evenly within each year of age.
+
+    `notes` say which rates of a published table these are.
+    """
 
     first_age: int
     death_probabilities: tuple[float, ...]
     name: str = "the life table"
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check_count("first_age", self.first_age, at_least=0)
@@ -52,22 +55,25 @@ class LifeTable:
         object.__setattr__(self, "death_probabilities", tuple(rates.tolist()))
 
     @classmethod
-    def from_pymort(cls, table_id: int, *, birth_year: int | None = None) -> "LifeTable":
-        """A Society of Actuaries table by its id. A select table gives its ultimate rates.
+    def from_pymort(
+        cls,
+        table_id: int,
+        *,
+        birth_year: int | None = None,
+        population: str | int | None = None,
+        selection_age: int | None = None,
+    ) -> "LifeTable":
+        """A Society of Actuaries table by its id. Tables of survivors l(x) are converted to q(x).
 
-        A generational table needs `birth_year`. Tables of survivors l(x) are converted to q(x).
+        A generational table needs `birth_year`. One that holds several populations needs `population`: a word of its
+        name, or its place from 1. A select table gives its ultimate rates, or with `selection_age` the rates of a life
+        selected at that age, so that the duration since selection is the age less `selection_age`.
         """
-        name, values = _pymort_values(table_id)
-        survivors = _holds_survivors(values)
-        if values.index.nlevels == 2:
-            values = _cohort(name, values, birth_year, by_birth_year=survivors)
-        ages, numbers = values.index.to_numpy(), values.to_numpy(dtype=float)
-        if np.any(np.diff(ages) != 1):
-            raise ValueError(f"{name} does not give a rate at every age")
-        if survivors:
-            ages, numbers = ages[numbers > 0], numbers[numbers > 0]
-            numbers = 1 - np.append(numbers[1:], 0) / numbers
-        return cls(first_age=int(ages[0]), death_probabilities=tuple(numbers), name=name)
+        check_count("table_id", table_id)
+        table = numbered_table(table_id)
+        asked = None if population is None else str(population)
+        first, rates, notes = table.rates(population=asked, birth_year=birth_year, selection_age=selection_age)
+        return cls(first_age=first, death_probabilities=tuple(rates), name=table.name, notes=tuple(notes))
 
     @property
     def last_age(self) -> int:
@@ -93,7 +99,7 @@ class LifeTable:
         if alive == 0:
             raise ValueError(f"nobody reaches age {age:g} in {self.name}")
         if survivors[-1] > 1e-3 * alive and np.max(reached) > ages[-1] + 1e-9:
-            self._check_covers(age, float(np.max(reached)))
+            self._check_covers(age, float(np.max(reached)), "; close it with a last q of 1, as `closed()` does")
         return np.where(reached > ages[-1] + 1e-9, 0.0, np.interp(reached, ages, survivors) / alive)
 
     def scaled(self, factor: float) -> "LifeTable":
@@ -102,43 +108,13 @@ class LifeTable:
         rates = np.asarray(self.death_probabilities)
         return replace(self, death_probabilities=tuple(np.where(rates < 1, np.minimum(rates * factor, 1), 1)))
 
-    def _check_covers(self, youngest: float, oldest: float) -> None:
+    def closed(self) -> "LifeTable":
+        """The table in which whoever outlives the last age dies within the next year: one more q, of 1, if needed."""
+        rates = self.death_probabilities
+        return self if rates[-1] == 1 else replace(self, death_probabilities=(*rates, 1.0))
+
+    def _check_covers(self, youngest: float, oldest: float, remedy: str = "") -> None:
         for age in (youngest, oldest):
             if not self.first_age <= age < self.last_age + 1:
-                raise ValueError(f"age {age:g} is outside {self.name}, which covers {self.first_age}-{self.last_age}")
-
-
-@cache
-def _pymort_values(table_id: int) -> tuple[str, Any]:
-    from pymort import MortXML  # brings pandas, which is slow to import
-
-    check_count("table_id", table_id)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)
-            table = MortXML.from_id(table_id)
-    except FileNotFoundError:
-        raise ValueError(f"pymort has no table {table_id}; ids are those of mort.soa.org") from None
-    name = f"table {table_id} ({table.ContentClassification.TableName.strip()})"
-    if any(word in table.ContentClassification.ContentType for word in ("Projection", "Claim", "Termination")):
-        raise ValueError(f"{name} is not a mortality table but holds {table.ContentClassification.ContentType}")
-    return name, table.Tables[-1].Values["vals"].dropna()
-
-
-def _holds_survivors(values: Any) -> bool:
-    # Survivors may be scaled to start at 1, so size does not tell them from rates; only survivors fall with age.
-    by_age = values.groupby(level=0).mean().to_numpy()
-    return bool(by_age[0] > 0.5 and by_age[-1] < by_age[0])
-
-
-def _cohort(name: str, values: Any, birth_year: int | None, *, by_birth_year: bool) -> Any:
-    ages, years = (values.index.get_level_values(level).to_numpy() for level in (0, 1))
-    if years.min() < 1800:
-        raise ValueError(f"{name} has select rates only, and no ultimate rates by age")
-    if birth_year is None:
-        raise ValueError(f"{name} is generational: give birth_year (--birth-year)")
-    # Tables of survivors are laid out by year of birth, tables of rates by calendar year.
-    births = years if by_birth_year else years - ages
-    if birth_year not in births:
-        raise ValueError(f"{name} has no cohort born in {birth_year}; it covers {births.min()}-{births.max()}")
-    return values[births == birth_year].droplevel(1).sort_index()
+                covered = f"{self.first_age}-{self.last_age}"
+                raise ValueError(f"age {age:g} is outside {self.name}, which covers {covered}{remedy}")
