@@ -36,18 +36,11 @@ STUDY = Study(
         "text_9_gmdb",
     ),
     corrected=(
-        "table_8_1",
-        "table_8_2",
-        "table_8_3",
-        "table_8_4",
-        "table_8_5",
-        "table_8_6",
-        "table_9_1",
-        "table_9_2",
+        "table_8_1", "table_8_2", "table_8_3", "table_8_4", "table_8_5", "table_8_6", "table_9_1", "table_9_2",
         "text_9_gmdb",
     ),
     data=("binomial_trees",),
-)
+)  # fmt: skip
 _GUARANTEES = (60, 80, 100, 120)
 _TERMS = (5, 10, 20)
 
