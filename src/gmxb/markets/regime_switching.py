@@ -36,7 +36,12 @@ class _Switching(ReturnModel):
             object.__setattr__(self, name, values)
         check_range("sigma", self.sigma, at_least=0)
         _ = self.parameter_sets
-        check_per_period(self.periods_per_year, mean=self.mu, deviation=self.sigma)
+        check_per_period(self.periods_per_year, mean=0.0 if self._is_level else self.mu, deviation=self.sigma)
+
+    @property
+    def _is_level(self) -> bool:
+        """Whether the series is a level, such as a yield, whose mean does not scale with the period."""
+        return False
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any], **options: Any) -> Self:
@@ -127,6 +132,10 @@ class RSAR(_Switching):
         check_choice("centre", self.centre, ("previous", "current"))
         if self.previous is not None:
             check_range("previous", self.previous)
+
+    @property
+    def _is_level(self) -> bool:
+        return self.centre == "current"
 
     def rescaled(self, *, shift: float, scale: float) -> Self:
         previous = None if self.previous is None else shift + scale * self.previous

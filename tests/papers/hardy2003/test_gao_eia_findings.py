@@ -112,3 +112,8 @@ def test_uk_slots_recover_the_models_that_made_their_files(tmp_path, rng):
     assert all(line.explained and line.grade != "missing" for line in lines)
     fits = pd.read_csv(tmp_path / "results/hardy2003/data/ours_gao_fits.csv")
     assert (abs(fits["estimate"] - fits["printed"]) < 4 * fits["std_error"]).all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_yearly_yield_is_not_mistaken_for_a_monthly_return():
+    assert GAO.yield_model().mu == pytest.approx([0.066, 0.109])
