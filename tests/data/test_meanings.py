@@ -72,6 +72,8 @@ def test_each_function_gives_the_same_rates(saved, header, function):
         ("Year,Age,qx\n" + lines([2001] * 20, AGES, Q) + lines([2002] * 20, AGES, Q / 2), {"year": 2001}),
         ("Age,2001,2002\n" + lines(AGES, Q / 2, Q), {}),
         ("Age,Lx,lx\n" + lines([f"{age}-{age + 1}" for age in AGES[:-1]] + ["89 and over"], L * (1 - Q / 2), L), {}),
+        ("Nowhere, Death rates (period 1x1)\n\n Age Total\n" + lines(AGES, FUNCTIONS["mx"]).replace(",", "  "), {}),
+        ("Age,survival probability\n" + lines([*AGES, 90], [*L / 1e5, 0]), {}),
         ("Age,1000qx\n" + lines(AGES, 1000 * Q), {}),
         ("Age,mine\n" + lines(AGES, 1 - Q), {"quantity": "px"}),
     ],
@@ -135,6 +137,7 @@ def test_tables_by_number():
         (",Euro\n,EUR_SWP_LLP_20_EXT_40_UFR_3.3\n1,0.02\n5,0.03\n10,0.04\n", 1.04**-10),
         ("Treasury constant maturity yields\nmaturity,yield\n1,2\n5,3\n10,4\n", PAR),
         ("maturity,instantaneous forward\n1,2\n5,3\n10,4\n", np.exp(-0.02 - 0.1 - 0.175)),
+        ("Yield to maturity,Years\n2,1\n3,5\n4,10\n", PAR),
         ("maturity,rate (bp)\n1,20\n5,30\n10,40\n", np.exp(-0.04)),
         ("maturity,discount\n1,0.98\n5,0.9\n10,0.7\n", 0.7),
         ("Time Period,RIFLGFCY01_N.B,RIFLGFCY05_N.B,RIFLGFCY10_N.B,RIFLGFCY10_XII_N.B\n2020-01-02,2,3,4,1\n", PAR),
@@ -188,6 +191,13 @@ def test_a_preamble_codes_and_further_blocks(saved):
 def test_october_as_a_number(saved, dates):
     returns = read_returns(saved("Date,R\n" + lines([str(each)[:7] for each in dates], RETURNS))).values
     assert list(zip(returns.index.year, returns.index.month, strict=True)) == MONTHS
+
+
+@pytest.mark.parametrize("code", [-66, 9999])
+def test_an_unknown_code_is_no_return(saved, code):
+    months = [f"{year}-{month:02}" for year, month in MONTHS]
+    with pytest.raises(DataFileError, match=f"line 25: {code} looks like a code"):
+        read_returns(saved("date,r\n" + lines(months, [*RETURNS[:-1] / 100, code])))
 
 
 def test_stacked_series_are_not_offered_a_flag_that_would_mix_them(saved):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gmxb._arguments import check_fields, checked
-from gmxb._checks import check_choice, check_count, check_range, check_rate, warn_of_input
+from gmxb._checks import SUSPECT_RATE, check_choice, check_count, check_range, check_rate, warn_of_input
 from gmxb._types import Array
 from gmxb.lives.annuities import Annuity
 
@@ -80,7 +80,10 @@ class GMIB:
 
     def __post_init__(self) -> None:
         check_fields(self)
-        check_rate("payout_rate", self.payout_rate, at_least=0)
+        # A lone payment may be any multiple of the base.
+        check_rate(
+            "payout_rate", self.payout_rate, suspect=SUSPECT_RATE if self.annuity.times[1:] else np.inf, at_least=0
+        )
         check_range("premium", self.premium, above=0)
         check_count("term", self.term)
         for name in ("rollup", "fee", "other_charges", "lapse_rate", "bonus"):

@@ -140,6 +140,8 @@ def _split(lines: Iterable[str], separator: str) -> Any:
 
 def _data_rows(lines: list[str], separator: str) -> int:
     """How many lines this separator splits into a label and at least one value."""
+    if separator == " " and sum("\t" in line.strip() for line in lines) > len(lines) / 2:
+        return 0
     try:
         rows = [_row("", cells).cells for cells in _split(lines, separator)]
     except csv.Error:

@@ -15,7 +15,7 @@ from gmxb.data.source_file import DataFile
 
 FREQUENCIES = {365: "daily", 252: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 2: "half-yearly", 1: "annual"}
 _DAYS_APART = {252: (1, 4), 52: (5, 9), 12: (25, 35), 4: (85, 97), 2: (175, 190), 1: (355, 375)}
-MATURITY_WORDS = r"\b(maturity|maturities|tenor|term|years?|months?|weeks?|days|t|échéance|laufzeit)\b"
+MATURITY_WORDS = r"\b((?<!yield to )maturity|maturities|tenor|term|years?|months?|weeks?|days|t|échéance|laufzeit)\b"
 _DATE_WORDS = r"\b(date|datum|fecha|month|mois|year|period|time|day|quarter)\b"
 # Markets have closed for a week, as in September 2001; a longer silence is a gap.
 _LONGEST_HOLIDAY = 7
@@ -41,10 +41,7 @@ def find_dated_table(file: DataFile, cells: Cells, *, tenors: bool = False) -> T
             rows = _one_column_a_series(file, names, below)
         elif {"year", "month"} <= set(names) and "date" not in names:
             rows = _joined_dates(names, [row, *below])
-        elif (
-            "date" in names and below and from_serial(first := below[0].cell(names.index("date")), cells.epoch) != first
-        ):
-            column = names.index("date")
+        elif below and (column := _serial_column(names, below[0], cells)) is not None:
             rows = [_with_cell(each, column, from_serial(each.cell(column), cells.epoch)) for each in (row, *below)]
         else:
             continue
@@ -149,6 +146,12 @@ def _periods(dates: pd.DatetimeIndex, periods_per_year: int) -> NDArray[np.int64
     days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)
     # Weeks are centred on the usual weekday, so that a holiday does not move a date into the next one.
     return (days - np.bincount(days % 7).argmax() + 3) // 7 if periods_per_year == 52 else days
+
+
+def _serial_column(names: list[str], first: Row, cells: Cells) -> int | None:
+    """The column that is headed as dates and holds a spreadsheet's day numbers."""
+    headed = (index for index, name in enumerate(names) if re.fullmatch(r"(\w+ )?(date|datum|fecha)|time period", name))
+    return next((index for index in headed if from_serial(first.cell(index), cells.epoch) != first.cell(index)), None)
 
 
 def _with_cell(row: Row, column: int, text: str) -> Row:

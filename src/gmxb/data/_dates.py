@@ -81,7 +81,7 @@ def parse_dates(file: DataFile, places: Sequence[str], texts: Sequence[str]) -> 
 
 def _unpointed(texts: Sequence[str]) -> tuple[Sequence[str], list[str]]:
     """Dates stored as numbers: 1871.1 is October beside 1871.09, and a quarter where none passes 1871.4."""
-    found = [match for match in map(_POINTED.fullmatch, texts) if match]
+    found = [match for text in texts if (match := _POINTED.fullmatch(unicodedata.normalize("NFKC", text)))]
     if len(found) < len(texts):
         return texts, []
     years, ends = [match[1] for match in found], [match[2] for match in found]

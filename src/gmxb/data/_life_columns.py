@@ -29,6 +29,13 @@ _PHRASES = {
     "lx": r"survivors|surviving|survivants|\blives\b|überlebende",
     "dx": r"\bdeaths\b|number dying",
 }
+# What a title must say to settle a column that is headed only by its population.
+_TITLES = {
+    "qx": r"\bq ?x\b",
+    "px": r"\bp ?x\b|survival probabilit",
+    "mx": r"\bm ?x\b|central (death|mortality)|death rates (period|cohort)|deathrate",
+    "ex": r"life expectanc|lifexp",
+}
 
 
 def chosen_function(table: Table) -> Column:
@@ -53,6 +60,8 @@ def death_probabilities(
     if named == "other" and file.quantity is None:
         raise file.error(f"{column.name!r} is none of the functions that give mortality: {', '.join(MEANINGS)}")
     function = file.quantity or named or _evident_function(table, column, values)
+    if function == "px" and file.quantity is None and values[0] == 1 and np.all(np.diff(values) <= 0):
+        function = "lx"  # the chance of surviving from the first age
     what, fault, at = MEANINGS[function], "is more than the survivors of the age before, or negative", rows[1:]
     if function == "lx":
         alive = values[: np.count_nonzero(values)]
@@ -69,6 +78,8 @@ def death_probabilities(
         rates, what, at = values / SCALES.get(unit, 1), f"{what} in {unit}", rows
         rates = {"qx": rates, "px": 1 - rates, "mx": np.minimum(rates / (1 + np.abs(rates) / 2), 1)}[function]
         fault = f"is no probability in {unit}; for percent give --unit percent, and head rates per 1000 as such"
+        if function == "qx" and 1 < rates.max() < 10 and ages[rates > 1].min() > 95:
+            fault = "is no probability; if the column holds central death rates, give --quantity mx"
         if function == "mx" and np.median(values / SCALES[unit]) > 1:
             raise file.error(f"{column.name!r} is too large for death rates in {unit}; head rates per 1000 as such")
     if (odd := np.flatnonzero(~((rates >= 0) & (rates <= 1)))).size:
@@ -93,8 +104,10 @@ def doubt_about(ages: np.ndarray, rates: Array, *, stated: bool) -> str | None:
         # Human mortality rises by about a tenth with each year of age; a quarter of that is asked for.
         if old < young * (0.9 if stated else np.exp(0.025 * 2 / 3 * min(adult.sum(), 40))):
             return "its rates do not rise with age as mortality does"
-    if np.any(rates[:-1][(ages[:-1] >= 5) & (ages[:-1] <= 60)] > 0.3) and rates.size > 10:
-        return "over 30% would die in a year at an age under 61, so check its unit"
+    if rates.size > 10 and np.ptp(rates[:-1]) > 0:
+        most, least = np.interp(ages, [1, 5, 60, 85, 86], [1, 0.3, 0.3, 0.6, 1]), 0.01 * ((ages >= 90) & (ages <= 100))
+        if (odd := np.flatnonzero(((rates > most) | (rates < least))[:-1])).size:
+            return f"{rates[odd[0]]:.2%} would die in a year at age {ages[odd[0]]}, so check its unit"
     return None
 
 
@@ -113,20 +126,18 @@ def _named_function(column: Column, table: Table) -> str | None:
 
 
 def _evident_function(table: Table, column: Column, values: Array) -> str:
-    if values[0] > 0.5 and values[-1] < values[0]:
-        radix = values[0] >= 1000 or (values[0] in (1, 100) and np.all(np.diff(values) <= 0))
-        if radix:
-            return "lx"
-        if values[-1] < values[0] and np.mean(np.diff(values) <= 0) > 0.6:
-            cause = f"{column.name!r} falls with age, so it may hold survival probabilities, survivors or expectancies"
-            raise table.file.error(f"{cause}; head it px, lx or ex", at=table.places[0])
     title = words(" ".join(table.titles))
-    if re.search(r"improvement (scale|rates?|factors?)|(projection|improvement) scale", title) and values.max() < 0.1:
+    titled = [name for name, pattern in _TITLES.items() if re.search(pattern, title)]
+    if re.search(r"improvement (scale|rates?|factors?)|projection scale", title) and values.max() < 0.1:
         raise table.file.error("the title names an improvement scale, which is no life table")
-    if re.search(r"central (death|mortality) rate|\bm ?x\b|death rates period", title) and not re.search(
-        r"\bq ?x", title
-    ):
-        return "mx"
+    if len(titled) == 1 and (titled[0] in ("px", "ex")) == (values[-1] < values[0] > 0.5):
+        return titled[0]
+    if values[0] > 0.5 and values[-1] < values[0]:
+        if values[0] >= 1000 or (values[0] in (1, 100) and np.all(np.diff(values) <= 0)):
+            return "lx"
+        if np.mean(np.diff(values) <= 0) > 0.6:
+            cause = f"{column.name!r} falls with age, so it may hold survival probabilities, survivors or expectancies"
+            raise table.file.error(f"{cause}; head it px, lx or ex, or give --quantity", at=table.places[0])
     return "qx"
 
 

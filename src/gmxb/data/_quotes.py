@@ -26,7 +26,7 @@ _SAID = {
 _TREASURY = r"\d+ (mo|yr)"
 _COMPOUNDING = {
     "continuous": r"continuous\w*",
-    "semi-annual": r"semi ?annual\w*|half yearly|twice a year",
+    "semi-annual": r"semi ?annual\w*|half yearly|twice a year|s a|bey|bond equivalent",
     "quarterly": r"quarterly",
     "monthly": r"monthly",
     "annual": r"annual(?:ly)?|yearly",

@@ -198,8 +198,12 @@ def find_table(
             if _is_broken_data(row, key, inside) and not (header and row.cells == header.cells):
                 raise file.error(f"{row.cell(key)[:40]!r} is not {what}", at=row.place)
             skipped.append(row.place)
-            around += [row] * (len(list(filter(None, row.cells))) <= 2 or row.number > rows[keyed[-1]].number)
+            # A row of several cells that joins the header heads columns; any other speaks of the whole table.
+            joins = header and index < keyed[0] and header.number - row.number <= above.index(header) - index
+            if not joins or len(list(filter(None, row.cells))) <= 2:
+                around.append(row)
     columns, labels = _columns(file, above, header, body, key)
+    constant = [label.texts[0] for label in labels if len(set(label.texts)) == 1]
     return Table(
         file=file,
         key_name=header.cell(key) if header else "",
@@ -207,7 +211,7 @@ def find_table(
         places=[row.place for row in body],
         columns=columns,
         labels=labels,
-        titles=[cells.sheet, *(" ".join(row.cells) for row in around[:40])],
+        titles=[cells.sheet, *(" ".join(row.cells) for row in around[:40]), *constant],
         usual_decimal=cells.decimal,
         notes=cells.notes + block_notes + [f"skipped as titles or notes: {some_of(skipped)}"] * bool(skipped),
     )
@@ -302,7 +306,7 @@ def _columns(
     file: DataFile, above: list[Row], header: Row | None, body: list[Row], key: int
 ) -> tuple[list[Column], list[Column]]:
     lengths = [len(row.cells) for row in body]
-    width = len(header.cells) if header else max(set(lengths), key=lengths.count)
+    width = max(len(header.cells), key + 1) if header else max(set(lengths), key=lengths.count)
     for row in body:
         if len(row.cells) > width and any(map(is_number, row.cells[width:])):
             cause = f"there are {len(row.cells)} cells for {width} columns; put numbers that hold commas in quotes"
@@ -315,7 +319,7 @@ def _columns(
             continue
         # The Bank of Canada describes each series in a list above the table.
         described = [" ".join(row.cells) for row in above if name and row.cells[0] == name and row is not header]
-        parts = [*(row.cell(index) for row in above[-12:]), *described]
+        parts = described or [row.cell(index) for row in above[-12:]]
         heading = " ".join(parts if name in parts else [*parts, name])
         column = Column(name=name or f"column {index + 1}", heading=heading, texts=texts)
         if filled and 2 * sum(map(is_number, filled)) >= len(filled):

@@ -98,7 +98,9 @@ def _has_maturities(table: Table, *, dated: bool) -> bool:
     name = words(table.key_name)
     if not all(map(is_number, table.keys)):
         return True
-    if maturity_of(table.key_name) is not None or (re.search(_RATE_WORDS, name) and not re.search("matur|tenor", name)):
+    if maturity_of(table.key_name) is not None or (
+        re.search(_RATE_WORDS, name) and not re.search(r"(?<!yield to )matur|tenor|term", name)
+    ):
         return False
     if re.search(MATURITY_WORDS, name):
         return True

@@ -18,12 +18,12 @@ from gmxb.lives.mortality import LifeTable
 __all__ = ["read_life_table"]
 
 _AGE = re.compile(
-    r"(?:age )?(?P<age>1[0-4]\d|\d?\d)(?:[.,]0+)? ?(?:(?:[-\u2013\u2014]|to) ?(?P<end>\d{1,3}))?"
+    r"(?:age |y(?P<from>_ge)?)?(?P<age>1[0-4]\d|\d?\d)(?:[.,]0+)? ?(?:(?:[-\u2013\u2014]|to) ?(?P<end>\d{1,3}))?"
     r" ?(?:years?|ans?|jahre?)?"
-    r" ?(?P<open>\+|(?:and|or|&) (?:over|older|above|more|up)|et plus)?|(?:<|under|less than) ?1(?: year)?",
+    r" ?(?P<open>\+|(?:and|or|&) (?:over|older|above|more|up)|et plus)?|(?:<|under|less than|y_lt) ?1(?: year)?",
     re.IGNORECASE,
 )
-_AGE_WORDS = r"\b(ages?|âge|alter|edad|x)\b"
+_AGE_WORDS = r"\b(ages?|âge|alter|edad)\b|^x$"
 _YEAR = re.compile(r"(1[6-9]|2[01])\d\d(?: ?[-\u2013/] ?\d{2,4})?")
 _DURATION = re.compile(r"(?:dur(?:ation)?|year|select)? ?(\d\d?)|q ?x(?: (\d\d?))?")
 
@@ -86,7 +86,7 @@ def _plain_reading(table: Table, birth_year: int | None) -> Reading[LifeTable]:
         raise file.error(cause, at=table.places[rows[jumps[0] + 1]])
     rates, what = death_probabilities(table, column, numbers, rows, ages)
     oldest = _AGE.fullmatch(table.keys[rows[-1]])
-    if oldest and oldest["open"] and rates[-1] < 1 and not what.startswith("death probabilities"):
+    if oldest and (oldest["open"] or oldest["from"]) and rates[-1] < 1 and not what.startswith("death probabilities"):
         rates = np.append(rates[: ages.size - 1], 1)
         table.notes.append(f"q is 1 in the open age group {oldest[0]!r}")
     life_table = LifeTable(first_age=int(ages[0]), death_probabilities=tuple(rates), name=file.path.name)
@@ -166,13 +166,13 @@ def _soa_csv(file: DataFile, cells: Cells) -> SOATable | None:
     for row in cells.rows:
         label = words(row.cells[0])
         if label == "row column":
-            keys = row.cells[1:]
+            keys = [re.sub(r"[.,]0+$", "", cell) for cell in row.cells[1:]]
             blocks.append(Block(facts.pop("table description", ""), {}))
-        elif keys and label.isdecimal():
-            if int(label) in blocks[-1].cells:
-                raise file.error(f"age {label} is given twice", at=row.place)
+        elif keys and (age := re.fullmatch(r"(\d+)( 0+)?", label)):
+            if int(age[1]) in blocks[-1].cells:
+                raise file.error(f"age {age[1]} is given twice", at=row.place)
             if rates := _grid_row(file, row, keys, cells.decimal):
-                blocks[-1].cells[int(label)] = rates
+                blocks[-1].cells[int(age[1])] = rates
         elif label == "scaling factor" and row.cell(1) not in ("", "0"):
             raise file.error("a scaling factor is not supported; give plain probabilities", at=row.place)
         elif keys and label != "table" and not row.cells[0].endswith(":") and is_number(row.cell(1)):
@@ -186,6 +186,8 @@ def _soa_csv(file: DataFile, cells: Cells) -> SOATable | None:
 def _grid_row(file: DataFile, row: Row, keys: list[str], usual: str | None) -> dict[int, float]:
     texts, places = row.cells[1:], [row.place] * len(row.cells[1:])
     if len(texts) > len(keys) or not all(key.isdecimal() for key in keys):
-        raise file.error("the rates do not fit the durations or years above them", at=row.place)
+        raise file.error(
+            f"the rates need a whole duration or year above each, but have {', '.join(keys)}", at=row.place
+        )
     rates = parse_numbers(file, places, texts, decimal_mark(file, places, texts, (), usual))
     return {int(key): float(rate) for key, rate in zip(keys, rates, strict=False) if not np.isnan(rate)}

@@ -33,13 +33,12 @@ def read_returns(file: DataFile | Path | str) -> SeriesReading:
     line = _timeline(table, dated, numbers[:, None])
     values = numbers[line.rows]
     kind = series_kind(table, column, values, table.places[line.rows[0]])
+    _require(table, column, line, ~_stray_codes(column, line, values, kind), "looks like a code for no value; empty it")
     if kind == "levels":
         _require(table, column, line, values > 0, "is not positive, so it is no index level")
         returns = pd.Series(np.diff(np.log(values)), line.index[1:])[~line.after_gap[1:]]
         what = _KINDS[kind]
     else:
-        nines = np.array([bool(re.fullmatch(r"9{3,}([.,][09]+)?|99[.,]99", column.texts[row])) for row in line.rows])
-        _require(table, column, line, ~nines, "looks like a code for no value; empty the cell")
         unit = return_unit(table, column, numbers, line.periods_per_year)
         values = values / SCALES[unit]
         if kind == "returns":
@@ -152,6 +151,15 @@ def _timeline(table: Table, dated: bool, numbers: Array) -> Timeline:
     if given not in (None, line.periods_per_year) and min(given or 0, line.periods_per_year) < 200:
         raise table.file.error(f"the dates are {FREQUENCIES[line.periods_per_year]}, not {given} a year")
     return line
+
+
+def _stray_codes(column: Column, line: Timeline, values: Array, kind: str) -> np.ndarray:
+    """Which values are written like 9999 or -66, and out of all proportion to the rest."""
+    repeated = np.array([bool(re.fullmatch(r"-?(\d)\1+([.,][09]+)?", column.texts[row])) for row in line.rows])
+    sizes = np.pad(np.abs(values), 1, mode="reflect")
+    if kind == "levels":
+        return repeated & (np.abs(values) > 3 * np.minimum(sizes[:-2], sizes[2:])) & (values >= 999)
+    return repeated & (np.abs(values) > 10 * np.abs(values[~repeated]).max(initial=0)) & (not repeated.all())
 
 
 def _require(table: Table, column: Column, line: Timeline, holds: np.ndarray, cause: str) -> None:
