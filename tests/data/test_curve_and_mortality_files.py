@@ -3,19 +3,10 @@ import pytest
 
 from gmxb.data.curve_files import read_curve
 from gmxb.data.mortality_files import read_life_table
-from gmxb.data.source_file import DataFile, DataFileError
+from gmxb.data.source_file import DataFileError
 from gmxb.markets.curves import YieldCurve
 
 QUOTES = {"maturities": (0.5, 2.0, 10.0), "yields": (0.03, 0.035, 0.0425)}
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, **options):
-        (path := tmp_path / "table.csv").write_text(content, encoding="utf-8")
-        return DataFile(path=path, **options)
-
-    return save
 
 
 @pytest.mark.parametrize(

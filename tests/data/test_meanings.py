@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from gmxb.data import DataFile, DataFileError, read_curve, read_life_table, read_returns
+from gmxb.data import DataFileError, read_curve, read_life_table, read_returns
 from gmxb.lives import LifeTable
 from gmxb.markets import YieldCurve
 
@@ -26,15 +26,6 @@ TENORS = {"maturities": (1, 5, 10), "yields": (0.02, 0.03, 0.04)}
 PAR = float(YieldCurve.from_par_yields(**TENORS).discount(10))
 RETURNS = np.round(5 * np.sin(np.arange(24)), 2)
 MONTHS = [(2010 + k // 12, k % 12 + 1) for k in range(24)]
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, **options):
-        (path := tmp_path / "table.csv").write_text(content, encoding="utf-8")
-        return DataFile(path=path, **options)
-
-    return save
 
 
 def lines(*columns):

@@ -16,6 +16,7 @@ from gmxb.cli.options import (
     unread_file_notes,
     whole,
 )
+from gmxb.cli.unused import warning_note
 
 _UNITS = "Rates and fees are decimals a year, or written as 5%. Times are in years. Money is in the premium's unit."
 # The Society of Actuaries' 2012 Individual Annuity Mortality period table for men.
@@ -57,7 +58,7 @@ def _run(args: argparse.Namespace) -> int:
     answer.notes += unread_file_notes(
         args, curve=bool(getattr(args, "curve", None)), mortality=bool(table and not table.isdecimal())
     )
-    answer.notes = list(dict.fromkeys([*answer.notes, *(f"{each.message}." for each in caught)]))
+    answer.notes = list(dict.fromkeys([*answer.notes, *(warning_note(args, str(each.message)) for each in caught)]))
     answer.show(as_json=args.json)
     return 0
 
