@@ -16,7 +16,7 @@ from gmxb._types import Array
 SUSPECT_RATE = 0.5
 SUSPECT_VOLATILITY = 1.0
 # What these packages build is a trial or a fit, and was typed by nobody.
-_DERIVING = ("gmxb.valuation", "gmxb.estimation", "gmxb.hedging", "gmxb.risk")
+_DERIVING = ("gmxb.valuation", "gmxb.projection", "gmxb.estimation", "gmxb.hedging", "gmxb.risk")
 
 
 class InputWarning(UserWarning):

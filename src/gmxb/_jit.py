@@ -12,7 +12,23 @@ from numba.extending import is_jitted
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that allocates nothing. It counts no references, so slices and calls inside a hot loop are free."""
+    return kernel(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def inlined(function: Function) -> Function:
+    """A part that is pasted into its one caller, and so is not optimised twice."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
+def kernel_part(function: Function) -> Function:
+    """A `lean_kernel` that only other kernels call, which makes it much quicker to compile."""
+    options = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def kernel(function: Function, **options: Any) -> Function:
     """Compile `function` with numba and cache it on disk, if there is anywhere to write.
 
     Numba misses an edit to a callee in another file, so the cache's folder is keyed on the files of every kernel that
@@ -26,9 +42,9 @@ def kernel(function: Function) -> Function:
         folder = Path(usual or Path(function.__code__.co_filename).parent / "__pycache__")
         configuration.CACHE_DIR = str(folder / hashlib.sha256(sources).hexdigest()[:12])
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
     except RuntimeError:  # numba found no folder that it may write to
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
     finally:
         configuration.CACHE_DIR = usual
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gmxb.contracts.gmab import GMAB, Reset
+from gmxb.contracts.cover import Reset
+from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
 from gmxb.hedging.dynamic import DeltaHedge
 from gmxb.lives.decrements import Decrements, MonthlyMortality

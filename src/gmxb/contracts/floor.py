@@ -10,6 +10,10 @@ from numpy.typing import ArrayLike
 from gmxb._arguments import check_fields
 from gmxb._checks import check_count, check_range, check_rate
 from gmxb._types import Array
+from gmxb.contracts.benefit_base import BenefitBase
+from gmxb.contracts.cover import Rider
+from gmxb.contracts.policy import Policy
+from gmxb.lives.lapses import Lapses
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +101,30 @@ class FloorContract:
         """What is left of the contract after `years`, with the account and the guaranteed level as they then stand."""
         check_range("years", years, at_least=0, below=self.term)
         return replace(self, premium=fund, guarantee=guarantee, **self._terms_after(years))
+
+    def as_policy(self) -> Policy:
+        """The same contract as a `Policy`, to change further or to simulate. Holders leave at any moment."""
+        base = BenefitBase(
+            level=self.initial_guarantee,
+            rollup=self.rollup,
+            rollups_per_year=self.rollups_per_year,
+            credit_after_claims=self.credit_after_claims,
+            lookback=self.lookback,
+        )
+        return Policy(
+            riders=self._riders(base),
+            term=self.term,
+            premium=self.premium,
+            age=self.age,
+            duration=self.duration,
+            fee=self.fee,
+            other_charges=self.other_charges,
+            lapses=Lapses(rate=-math.expm1(-self.lapse_force)) if self.lapse_force else None,
+            exit_timing="continuous",
+        )
+
+    def _riders(self, base: BenefitBase) -> tuple[Rider, ...]:
+        raise NotImplementedError
 
     def _terms_after(self, years: float) -> dict[str, Any]:
         age = None if self.age is None else self.age + years

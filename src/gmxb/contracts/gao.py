@@ -9,7 +9,11 @@ from numpy.typing import ArrayLike
 from gmxb._arguments import check_fields
 from gmxb._checks import check_range, check_rate
 from gmxb._types import Array
+from gmxb.contracts.benefit_base import BenefitBase
+from gmxb.contracts.policy import Policy
+from gmxb.contracts.riders import IncomeBenefit
 from gmxb.lives.annuities import Annuity
+from gmxb.lives.lapses import Lapses
 
 __all__ = ["GAO"]
 
@@ -51,6 +55,18 @@ class GAO:
     def exposure(self) -> float:
         """The expected account in force at vesting, for each 1 that a unit of the fund has grown to."""
         return self.premium * self.survival * math.exp(-self.fee * self.term)
+
+    def as_policy(self) -> Policy:
+        """The account and its option as a `Policy`, whose holders leave at the constant force that gives `survival`."""
+        base = BenefitBase(level=0.0, restart_years=(self.term,))
+        return Policy(
+            riders=(IncomeBenefit(base=base, payout_rate=self.payout_rate, annuity=self.annuity),),
+            term=self.term,
+            premium=self.premium,
+            fee=self.fee,
+            lapses=Lapses(rate=1 - self.survival ** (1 / self.term)) if self.survival < 1 else None,
+            exit_timing="continuous",
+        )
 
     def payoff(self, annuity_price: ArrayLike, *, growth: ArrayLike = 1.0) -> Array:
         """The cost at vesting for each policy sold. `growth` is the fund's since issue, before the fee."""

@@ -1,7 +1,7 @@
 """The guaranteed minimum income benefit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -10,7 +10,12 @@ from numpy.typing import ArrayLike
 from gmxb._arguments import check_fields, checked
 from gmxb._checks import SUSPECT_RATE, check_choice, check_count, check_range, check_rate, warn_of_input
 from gmxb._types import Array
+from gmxb.contracts.benefit_base import BenefitBase
+from gmxb.contracts.cover import Rider
+from gmxb.contracts.policy import Policy
+from gmxb.contracts.riders import IncomeBenefit
 from gmxb.lives.annuities import Annuity
+from gmxb.lives.lapses import Lapses
 
 __all__ = ["GMIB", "GMIBState"]
 
@@ -114,6 +119,40 @@ class GMIB:
     def account_force(self) -> float:
         """The force of all continuous charges on the account."""
         return self.other_charges + (self.fee if self.fee_basis == "continuous" else 0.0)
+
+    def as_policy(self) -> Policy:
+        """The same contract as a `Policy`, to change further or to simulate."""
+        whole = BenefitBase(
+            level=self.investment,
+            peak=0.0,
+            rollup=self.rollup,
+            rollup_until_age=self.rollup_until_age,
+            step_up=True,
+            step_up_until_age=self.lookback_until_age,
+            step_up_before_fee=True,
+            restart_years=tuple(sorted(set(self.step_up_years))),
+        )
+        annuitised = whole if "lookback" in self.guarantees else replace(whole, step_up=False)
+        if "rollup" not in self.guarantees:
+            annuitised = replace(annuitised, level=0.0, restart_years=())
+        income = IncomeBenefit(base=annuitised, payout_rate=self.payout_rate, annuity=self.annuity)
+        return Policy(
+            # The second rider pays nothing, but fees fall on its base.
+            riders=(income,) if annuitised == whole else (income, Rider(base=whole)),
+            term=self.term,
+            premium=self.premium * (1 + self.bonus),
+            age=self.age,
+            fee=self.fee,
+            fee_on="base"
+            if self.fee_basis == "benefit_base"
+            else "upfront"
+            if self.fee_basis == "upfront"
+            else "account",
+            fees_per_year=1 if self.fee_basis == "benefit_base" else None,
+            other_charges=self.other_charges,
+            lapses=Lapses(rate=self.lapse_rate, on_anniversaries=True) if self.lapse_rate else None,
+            exit_timing="continuous",
+        )
 
     def at_issue(self) -> GMIBState:
         """The state at time 0; its `fee_paid` is the upfront fee."""

@@ -1,5 +1,6 @@
 """The guaranteed minimum withdrawal benefit."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -8,6 +9,10 @@ from numpy.typing import ArrayLike
 
 from gmxb._checks import check_choice, check_count, check_range, check_rate
 from gmxb._types import Array
+from gmxb.contracts.policy import Policy
+from gmxb.contracts.riders import WithdrawalBenefit
+from gmxb.lives.lapses import OptimalLapses
+from gmxb.lives.lifetime import LONGEST_LIFE
 
 __all__ = ["GMWB"]
 
@@ -58,6 +63,27 @@ class WithdrawalContract:
     def income(self) -> float:
         """The guaranteed withdrawals of a year."""
         return self.withdrawal_rate * self.premium
+
+    def as_policy(self) -> Policy:
+        """The same contract as a `Policy`, to change further or to simulate."""
+        if self.behaviour == "partial":
+            raise ValueError("a Policy's holder chooses when to surrender, but not how much to draw, as 'partial' does")
+        term, surrenders = getattr(self, "term", None), self.behaviour == "total"
+        rider = WithdrawalBenefit(
+            rate=self.withdrawal_rate, for_life=term is None, withdrawals_per_year=self.withdrawals_per_year
+        )
+        return Policy(
+            riders=(rider,),
+            term=term,
+            premium=self.premium,
+            age=self.age,
+            fee=self.fee,
+            surrender_charges=(self.penalty,) * (LONGEST_LIFE if term is None else math.ceil(term))
+            if self.penalty
+            else (),
+            lapses=OptimalLapses(dates_per_year=self.surrenders_per_year) if surrenders else None,
+            exit_timing="continuous",
+        )
 
     def withdrawal_dates(self, horizon: float) -> Array:
         """The dates up to `horizon`, which is itself the last; none for a continuous income."""

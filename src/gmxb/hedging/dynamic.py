@@ -1,20 +1,29 @@
 """The Black-Scholes delta hedge of a death or accumulation benefit (Hardy 2003, chapter 8)."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array
+from gmxb.contracts.gmab import GMAB
+from gmxb.contracts.gmdb import GMDB
+from gmxb.lives.decrements import Decrements
+from gmxb.lives.mortality import Mortality
 from gmxb.markets.black import black_delta, black_price
-from gmxb.valuation._floor_schedule import Schedule
+from gmxb.markets.scenarios import Scenarios
+from gmxb.projection.engine import Walkable
+from gmxb.valuation.projection import Trader, Trades
 
 __all__ = ["DeltaHedge"]
 
 # Odd, so that a node lies at the money.
 _NODES = 257
+# In volatilities: half the nodes lie within this log-moneyness.
+_SCALE = 3.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,49 +57,69 @@ class DeltaHedge:
                     "a hedge that trades every month ignores `move`; set months_between to None or above 1"
                 )
 
+    def traders(self, contracts: Sequence[Walkable], mortality: Mortality | None, rate: float) -> list[Trader]:
+        """What `project` calls."""
+        shared, traders = dict[object, Trader](), []
+        for contract in contracts:
+            if not isinstance(contract, GMDB | GMAB):
+                raise ValueError(f"the closed-form hedge is for a GMDB or a GMAB, got {type(contract).__name__}")
+            if isinstance(contract, GMAB) and contract.reset:
+                raise ValueError("a voluntary reset has no closed-form hedge; project it without one")
+            # Contracts that differ only in their amounts share a table.
+            if (unit := replace(contract, premium=1.0, guarantee=None)) not in shared:
+                shared[unit] = self._trader(unit, mortality, rate)
+            traders.append(shared[unit])
+        return traders
 
-class HedgeRule(NamedTuple):
-    """A hedge as the projection reads it. An empty table means no hedge.
+    def _trader(self, contract: GMDB | GMAB, mortality: Mortality | None, rate: float) -> Trader:
+        from gmxb.hedging._trading import TradingRule, look_up, trade  # numba is slow to import
+
+        table, due = _table(contract, mortality, self.volatility, rate)
+        between, move = int(self.months_between or len(due)), float(self.move or np.inf)
+        rule = TradingRule(due, float(self.transaction_cost), between, move, rate)
+
+        def block(scenarios: Scenarios, states: dict[str, Array], monthly: bool) -> Trades:
+            wanted = [states[name].copy() if monthly else states[name] for name in ("account", "base")]
+            look_up(table, _SCALE * self.volatility, *wanted)
+            return Trades(*trade(rule, np.ascontiguousarray(scenarios.levels[:, 0]), *wanted, monthly))
+
+        return Trader(("account", "base"), block)
+
+
+def _table(
+    contract: GMDB | GMAB, mortality: Mortality | None, volatility: float, rate: float
+) -> tuple[Array, NDArray[np.bool_]]:
+    """The hedge for each policy in force today, and the months of the rollovers and expiry.
 
     `table[month, node]` holds the bond part per unit of guaranteed level and the stock part per unit of account. The
-    nodes are evenly spaced in x / (|x| + `scale`), where x is the log of the account over the level.
+    nodes are evenly spaced in x / (|x| + scale), where x is the log of the account over the level. It is built backwards
+    through the periods between rollovers. All later periods are worth a fixed multiple of the topped-up account, which is
+    the account plus a put. So each month's hedge is one strip of puts and one holding of the account.
     """
-
-    table: Array
-    scale: float
-    transaction_cost: float
-    months_between: int
-    move: float
-
-
-def hedge_rule(hedge: DeltaHedge | None, terms: Schedule, rate: float) -> HedgeRule:
-    """Tabulate the hedge, for each policy in force today, backwards through the periods between rollovers.
-
-    All later periods are worth a fixed multiple of the topped-up account, which is the account plus a put. So each
-    month's hedge is one strip of puts and one holding of the account.
-    """
-    if hedge is None:
-        return HedgeRule(np.empty((0, _NODES, 2)), 1.0, 0.0, 1, np.inf)
-    months, scale = terms.in_force.size - 1, 3.0 * hedge.volatility
+    accumulates, months = isinstance(contract, GMAB), round(12 * contract.term)
+    rollovers, on_death = (contract.rollovers, contract.death_benefit) if isinstance(contract, GMAB) else ((), True)
+    due, times = [*(round(12 * date) for date in rollovers), months], np.arange(months + 1) / 12
+    exits = Decrements(mortality=mortality, age=contract.age, lapse_force=contract.lapse_force)
+    deaths, survivors = exits.by_step(0, months / 12, 12).deaths * on_death, exits.in_force(times) * accumulates
+    charge = (contract.fee + contract.other_charges) / 12
     nodes = np.linspace(-1, 1, _NODES).clip(-0.999, 0.999)
-    ratios = np.exp(np.clip(scale * nodes / (1 - abs(nodes)), -200, 200))
+    ratios = np.exp(np.clip(_SCALE * volatility * nodes / (1 - abs(nodes)), -200, 200))
     table, later = np.zeros((months + 1, _NODES, 2)), 0.0
-    for start, end in reversed(list(pairwise([0, *np.unique(terms.next_due)]))):
-        rollups = terms.rollups[months if start else 0 :][: end - start]
-        weights = terms.deaths[start + 1 : end + 1].copy()
-        weights[-1] += terms.survivors[end] + later
+    for start, end in reversed(list(pairwise([0, *due]))):
+        levels = contract.rollup_factor(times[: end - start + 1], duration=0.0 if start else contract.duration)
+        rollups, weights = np.diff(np.log(levels)), deaths[start:end].copy()
+        weights[-1] += survivors[end] + later
         strips: dict[int, Array] = {}
         for month in range(end - start):
             # Crediting dates repeat yearly, so months share their puts: all of them, if growth is even.
             phase = 0 if month == 0 or np.ptp(rollups) < 1e-12 else 1 + month % 12
             if phase not in strips:
-                strips[phase] = _puts(ratios, rollups[month:], terms.charge, rate, hedge.volatility)
+                strips[phase] = _puts(ratios, rollups[month:], charge, rate, volatility)
             left = end - start - month
             table[start + month] = (weights[month:] @ strips[phase][:left]).reshape(_NODES, 2)
-            table[start + month, :, 1] += later * np.exp(-terms.charge * left)
+            table[start + month, :, 1] += later * np.exp(-charge * left)
         later = table[start, _NODES // 2].sum()
-    between, move = int(hedge.months_between or months), float(hedge.move or np.inf)
-    return HedgeRule(table, scale, float(hedge.transaction_cost), between, move)
+    return table, np.isin(np.arange(months + 1), due)
 
 
 def _puts(ratios: Array, rollups: Array, charge: float, rate: float, volatility: float) -> Array:

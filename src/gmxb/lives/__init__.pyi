@@ -1,6 +1,9 @@
 from .annuities import Annuity as Annuity
 from .decrements import Decrements as Decrements
 from .decrements import MonthlyMortality as MonthlyMortality
+from .lapses import DynamicLapses as DynamicLapses
+from .lapses import Lapses as Lapses
+from .lapses import OptimalLapses as OptimalLapses
 from .mortality import ConstantForce as ConstantForce
 from .mortality import LifeTable as LifeTable
 from .mortality import Mortality as Mortality

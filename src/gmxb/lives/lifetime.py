@@ -10,7 +10,7 @@ from gmxb._arguments import check_fields
 from gmxb._types import Array
 from gmxb.lives.mortality import ConstantForce, LifeTable, Mortality
 
-_LONGEST_LIFE = 400
+LONGEST_LIFE = 400
 _NEGLIGIBLE_SURVIVAL = 1e-7
 
 
@@ -36,7 +36,7 @@ class Lifetime:
         """The first whole number of years that fewer than one in ten million outlive."""
         if self.mortality is None:
             raise ValueError("a guarantee for life needs mortality")
-        years = np.arange(1, _LONGEST_LIFE + 1)
+        years = np.arange(1, LONGEST_LIFE + 1)
         if isinstance(self.mortality, LifeTable):
             years = years[: max(int(self.mortality.last_age + 2 - (self.age or 0)), 1)]
         gone = self.survival(years) < _NEGLIGIBLE_SURVIVAL

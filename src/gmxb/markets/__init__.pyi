@@ -22,9 +22,12 @@ from .predictive import Predictive as Predictive
 from .price_index import PriceIndex as PriceIndex
 from .regime_switching import RSAR as RSAR
 from .regime_switching import RSLN as RSLN
+from .return_scenarios import ReturnScenarios as ReturnScenarios
 from .returns import ReturnModel as ReturnModel
 from .scenario_designs import ReturnScenarios as ReturnScenarios
 from .scenario_designs import draw_scenarios as draw_scenarios
+from .scenarios import Scenarios as Scenarios
+from .scenarios import ScenarioSource as ScenarioSource
 from .short_rates import ShortRateModel as ShortRateModel
 from .stable import Stable as Stable
 from .stochastic_volatility import StochasticVolatility as StochasticVolatility

@@ -80,6 +80,10 @@ class HullWhite:
             level, loading = _bond_terms(self, time, maturity)
         return np.exp(level - loading * np.asarray(state))
 
+    def bond_terms(self, time: float, maturities: ArrayLike) -> tuple[Array, Array]:
+        """(a, b) such that P(time, maturity) = exp(a - b x)."""
+        return _bond_terms(self, time, maturities)
+
     def bond_option(
         self,
         kind: OptionKind,

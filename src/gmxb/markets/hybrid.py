@@ -1,5 +1,6 @@
 """A lognormal stock correlated with Hull-White interest rates."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from gmxb.markets.black import black_price
 from gmxb.markets.curves import YieldCurve
 from gmxb.markets.hull_white import HullWhite, Normals, RatePaths, check_times
 from gmxb.markets.sampling import SOBOL_BATCHES, sobol_normals
+from gmxb.markets.scenarios import Scenarios, block_sizes
 
 __all__ = ["HybridMarket", "MarketPaths"]
 
@@ -84,6 +86,27 @@ class HybridMarket:
         shock = self.correlation * rate_shock + np.sqrt((1 - self.correlation**2) * length) * normals[0]
         growth = integral if drift is None else drift * length
         return new_state, integral, growth - self.volatility**2 * length / 2 + self.volatility * shock
+
+    def index_names(self) -> tuple[str, ...]:
+        """The name of its one index."""
+        return ("equity",)
+
+    def bond_terms(self, time: float, maturities: Array) -> tuple[Array, Array]:
+        """As `ScenarioSource` asks."""
+        return self.rates.bond_terms(time, maturities)
+
+    def scenarios(self, times: Array, *, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
+        """Risk-neutral paths in blocks, for the engine."""
+        for size in block_sizes(paths, times.size - 1):
+            block = self.simulate(times=times, paths=size, rng=rng)
+            variance = np.full((times.size, 1, 1), self.volatility**2)
+            yield Scenarios(
+                times=times,
+                levels=block.stock.T[:, None],
+                discount=block.discount.T,
+                rate_state=block.state.T,
+                variance=variance,
+            )
 
     @checked
     def simulate(

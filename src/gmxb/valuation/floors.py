@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from gmxb._arguments import checked
-from gmxb._checks import check_count, check_range
+from gmxb._checks import check_count, check_range, warn_of_input
 from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
@@ -22,7 +22,6 @@ from gmxb.lives.decrements import Decrements
 from gmxb.lives.mortality import Mortality
 from gmxb.markets.black import black_d1, black_price
 from gmxb.markets.hybrid import HybridMarket
-from gmxb.valuation._floor_schedule import check_death_benefit
 from gmxb.valuation.approximation import Approximation
 from gmxb.valuation.fair_fee import break_even
 
@@ -179,11 +178,19 @@ def _term_step(contract: GMDB | GMAB, step: float) -> float:
     return step if now == later else -min(step, run / 4)
 
 
+def _check_death_benefit(contract: GMDB | GMAB, mortality: Mortality | None) -> None:
+    """Without mortality a GMDB has no value to give, and a GMAB's death benefit has no effect."""
+    if mortality is None and not isinstance(contract, GMAB):
+        raise ValueError("a death benefit needs mortality: give a life table and an age, or a constant force")
+    if mortality is None and isinstance(contract, GMAB) and contract.death_benefit:
+        warn_of_input("death_benefit has no effect: without mortality nobody dies", even_if_derived=True)
+
+
 def _periods(
     contract: GMDB | GMAB, mortality: Mortality | None, steps_per_year: int | None, nodes: int
 ) -> list[_Period]:
     accumulates = isinstance(contract, GMAB)
-    check_death_benefit(contract, mortality)
+    _check_death_benefit(contract, mortality)
     if isinstance(contract, GMAB) and contract.reset is not None:
         raise ValueError("a voluntary reset has no closed form; simulate it with `project`")
     if steps_per_year is not None:

@@ -1,33 +1,65 @@
-"""Monthly projection of death and accumulation benefits, hedged or not (Hardy 2003, chapters 6 and 8).
+"""The insurer's cash flows on real-world scenarios, hedged or not (Hardy 2003, chapters 6 and 8).
 
-In each month the account pays its charges and earns the index's return. At the month's end deaths are paid the
-shortfall (G - F)+, and so are survivors at a rollover or expiry. A rollover then sets F = G = max(F, G), the holder may
-reset, and the insurer takes the next month's margin offset. Deaths and lapses are diversified, so amounts are expected
-values for one policy in force today. Losses are positive.
+`Policy` gives the order of a month's events. For a GMDB or GMAB, deaths and lapses count at the month's end. Continuous
+fees count at its start. Amounts are expected values for one policy in force today, and losses are positive.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gmxb._arguments import checked
-from gmxb._checks import check_range
+from gmxb._checks import check_count
 from gmxb._progress import progress
 from gmxb._types import Array
-from gmxb.contracts.gmab import GMAB
-from gmxb.contracts.gmdb import GMDB
-from gmxb.hedging.dynamic import DeltaHedge, HedgeRule, hedge_rule
+from gmxb.contracts.floor import FloorContract
+from gmxb.contracts.policy import Policy
+from gmxb.lives.lapses import OptimalLapses
 from gmxb.lives.mortality import Mortality
+from gmxb.markets.return_scenarios import ReturnScenarios
 from gmxb.markets.returns import ReturnModel
-from gmxb.valuation._floor_schedule import ResetRule, Schedule, reset_rule, schedule
-from gmxb.valuation._monthly_returns import monthly_chunks
+from gmxb.markets.scenarios import Scenarios
+from gmxb.projection.engine import Engine, Walkable
 
 __all__ = ["MonthlyFlows", "Projection", "project", "project_many"]
 
+# The engine's names for the fields of a projection.
+_FLOWS = {name: name for name in ("death_benefits", "survival_benefits", "withdrawal_benefits", "penalties")}
+_FLOWS["income"] = "fees"
+_STATES = {"fund": "account_before", "guarantee": "base_before", "fund_after": "account", "guarantee_after": "base"}
+_TRADES = ("hedge_purchases", "transaction_costs", "stock", "bond")
 _MOST_KEPT_BYTES = 4e9
+
+
+class Trades(NamedTuple):
+    """A hedge on a block of paths: present values for each path, and the `opening` cost today.
+
+    `monthly`, if asked for, is (4, dates, paths): the undiscounted purchases and costs, and the stock and bond held.
+    """
+
+    purchases: Array
+    costs: Array
+    opening: float
+    monthly: Array
+
+
+class Trader(NamedTuple):
+    """`trade(scenarios, states, monthly)` hedges one block, given the engine's `states` of the names in `reads`."""
+
+    reads: tuple[str, ...]
+    trade: Callable[[Scenarios, dict[str, Array], bool], Trades]
+
+
+class Hedge(Protocol):
+    """What `project` needs of a hedge, such as `gmxb.hedging.DeltaHedge`."""
+
+    def traders(self, contracts: Sequence[Walkable], mortality: Mortality | None, rate: float) -> list[Trader]:
+        """Prepare to hedge each of `contracts`, with bonds that earn `rate`."""
+        ...
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,14 +69,16 @@ class _Flows:
     income: Array
     hedge_purchases: Array
     transaction_costs: Array
+    withdrawal_benefits: Array | float = 0.0
+    penalties: Array | float = 0.0
 
     @property
     def claims(self) -> Array:
         """What the guarantee pays."""
-        return self.death_benefits + self.survival_benefits
+        return self.death_benefits + self.survival_benefits + self.withdrawal_benefits
 
     def _net(self) -> Array:
-        return self.claims + self.hedge_purchases + self.transaction_costs - self.income
+        return self.claims + self.hedge_purchases + self.transaction_costs - self.income - self.penalties
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,7 +87,8 @@ class MonthlyFlows(_Flows):
 
     `fund` and `guarantee` are those of a policy still in force, as that date's claims see them; `fund_after` and
     `guarantee_after` follow any rollover or reset. `stock` and `bond` are the hedge carried into the next month, and
-    `hedge_purchases` its cost less the hedge brought forward. `in_force` is a vector.
+    `hedge_purchases` its cost less the hedge brought forward. `in_force` is a vector, unless lapses
+    differ by path.
     """
 
     fund: Array
@@ -72,14 +107,15 @@ class MonthlyFlows(_Flows):
     @property
     def hedging_error(self) -> Array:
         """H(t) + claims - H(t-), and 0 today."""
-        return (self.claims + self.hedge_purchases) * (np.arange(self.in_force.size) > 0)
+        return (self.claims + self.hedge_purchases) * (np.arange(self.in_force.shape[-1]) > 0)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Projection(_Flows):
     """Present values at `rate`, one for each path.
 
-    `income` is the margin offset. `hedge_purchases` is all that is paid into the hedge, the `initial_hedge` included,
+    `income` is the fee or margin offset, and `penalties` the surrender charges.
+    `hedge_purchases` is all that is paid into the hedge, the `initial_hedge` included,
     less all that comes out. `monthly` is None unless it was asked for.
     """
 
@@ -100,12 +136,12 @@ class Projection(_Flows):
 
 @checked
 def project(
-    contract: GMDB | GMAB,
+    contract: Walkable,
     returns: ReturnModel | ArrayLike,
     *,
     rate: float,
     mortality: Mortality | None = None,
-    hedge: DeltaHedge | None = None,
+    hedge: Hedge | None = None,
     paths: int | None = None,
     rng: np.random.Generator | None = None,
     monthly: bool = False,
@@ -114,11 +150,12 @@ def project(
 
     Parameters
     ----------
+    contract : a `Policy`, or any guarantee on an account.
     returns : a model, with `paths` and `rng`, or monthly log returns of shape (paths, months). A model of another
         frequency is interpolated in the log of its index, so a yearly one understates the moves within a year.
     rate : the force of interest, a year, that discounts flows, and that the hedge assumes and its bonds earn.
     hedge : None leaves the guarantee unhedged, which is the actuarial approach.
-    monthly : whether to keep every month's amounts, at 88 bytes a path and month. Otherwise scenarios pass in chunks,
+    monthly : whether to keep every month's amounts, at about 100 bytes a path and month. Otherwise scenarios pass in chunks,
         and only the present values stay. A model with parameters for each path is drawn whole.
     """
     return project_many(
@@ -128,71 +165,101 @@ def project(
 
 @checked
 def project_many(
-    contracts: Sequence[GMDB | GMAB],
+    contracts: Sequence[Walkable],
     returns: ReturnModel | ArrayLike,
     *,
     rate: float,
     mortality: Mortality | None = None,
-    hedge: DeltaHedge | Sequence[DeltaHedge | None] | None = None,
+    hedge: Hedge | Sequence[Hedge | None] | None = None,
     paths: int | None = None,
     rng: np.random.Generator | None = None,
     monthly: bool = False,
 ) -> list[Projection]:
     """`project` for several contracts in one pass over shared scenarios. `hedge` may have an item for each."""
-    from gmxb.valuation._projection_kernel import STATES, TOTALS, project_paths  # numba is slow to import
-
-    rate = float(check_range("rate", rate, above=-1, below=1))
+    source = ReturnScenarios(returns=returns, rate=rate)
     hedges = list(hedge) if isinstance(hedge, Sequence) else [hedge] * len(contracts)
     if not contracts or len(hedges) != len(contracts):
         raise ValueError(f"give at least one contract and one hedge for each, got {len(contracts)} and {len(hedges)}")
-    if any(hedges) and isinstance(returns, ReturnModel) and returns.periods_per_year < 12:
+    if not isinstance(returns, ReturnModel):
+        paths, rng = len(np.asarray(source.returns)) if paths is None else paths, np.random.default_rng(0)  # no draws
+    elif any(hedges) and returns.periods_per_year < 12:
         raise ValueError(f"a hedge needs monthly returns, but the model has {returns.periods_per_year} a year")
-    rules = _rules(contracts, hedges, mortality, rate)
-    dates = [terms.in_force.size for terms, _, _ in rules]
-    count, chunks = monthly_chunks(returns, max(dates) - 1, paths, rng)
-    columns = (*TOTALS, *STATES)
-    if monthly and (size := 8 * len(columns) * count * sum(dates)) > _MOST_KEPT_BYTES:
-        raise ValueError(f"monthly amounts for {count} paths would take {size / 1e9:.0f} GB; use fewer paths a call")
-    totals = [np.empty((count, len(TOTALS) if each else 3)) for each in hedges]
-    histories = [np.empty((count if monthly else 0, length, len(columns))) for length in dates]
-    openings, first = [], 0
-    with progress(count, "Projecting") as advance:
-        for chunk in chunks:
-            with np.errstate(over="ignore"):
-                growths = np.exp(chunk)
-            rows = slice(first, first + len(chunk))
-            for contract, rule, total, history in zip(contracts, rules, totals, histories, strict=True):
-                start = (float(contract.premium), float(contract.initial_guarantee), rate)
-                project_paths(chunk, growths, *start, *rule, total[rows], history[rows])
-                if not np.isfinite(total[rows]).all():
-                    raise ValueError("the account overflowed on some path; are the log returns decimals a month?")
-                if first == 0:
-                    sample = np.empty((1, *history.shape[1:]))
-                    project_paths(chunk[:1], growths[:1], *start, *rule, total[:1], sample)
-                    openings.append(float(sample[0, 0, columns.index("hedge_purchases")]))
-            first += len(chunk)
-            advance(len(chunk))
-    projections, nothing = [], np.broadcast_to(0.0, count)
-    for (terms, _, _), total, history, opening in zip(rules, totals, histories, openings, strict=True):
-        flows = MonthlyFlows(**dict(zip(columns, np.moveaxis(history, 2, 0), strict=True)), in_force=terms.in_force)
-        values = dict(zip(TOTALS, [*total.T, nothing, nothing], strict=False))
-        projections.append(Projection(**values, rate=rate, initial_hedge=opening, monthly=flows if monthly else None))
-    return projections
+    if paths is None or rng is None:
+        raise ValueError("a return model needs `paths` and `rng`")
+    check_count("paths", paths)
+    engine = Engine([monthly_policy(contract) for contract in contracts], source, mortality=mortality)
+    times, lengths = engine.times, engine.book.policies["last_date"] + 1
+    if not np.allclose(12 * times, np.arange(times.size)):
+        odd = times[np.argmax(np.abs(12 * times - np.round(12 * times)))]
+        raise ValueError(f"a monthly projection needs each date to be a whole number of months, got {odd:g} years")
+    if monthly and (size := 100 * paths * lengths.sum()) > _MOST_KEPT_BYTES:
+        raise ValueError(f"monthly amounts for {paths} paths would take {size / 1e9:.0f} GB; use fewer paths a call")
+    traders: dict[int, Trader] = {}
+    for each in filter(None, dict.fromkeys(hedges)):
+        hedged = [index for index, other in enumerate(hedges) if other == each]
+        traders |= zip(
+            hedged, each.traders([contracts[index] for index in hedged], mortality, float(rate)), strict=True
+        )
+    books = [_Books(engine.part(index), traders.get(index), paths, monthly) for index in range(len(contracts))]
+    first = 0
+    with progress(paths, "Projecting") as advance:
+        for scenarios in engine.scenarios(paths=paths, rng=rng):
+            for each in books:
+                each.enter(scenarios, slice(first, first + scenarios.paths))
+            first += scenarios.paths
+            advance(scenarios.paths)
+    return [each.projection(float(rate)) for each in books]
 
 
-def _rules(
-    contracts: Sequence[GMDB | GMAB], hedges: list[DeltaHedge | None], mortality: Mortality | None, rate: float
-) -> list[tuple[Schedule, ResetRule, HedgeRule]]:
-    """What the kernel needs for each contract. Contracts that differ only in their amounts share it."""
-    shared: dict[object, tuple[Schedule, ResetRule, HedgeRule]] = {}
-    rules = []
-    for contract, hedge in zip(contracts, hedges, strict=True):
-        if not isinstance(contract, GMDB | GMAB):
-            raise ValueError(f"a monthly projection takes a GMDB or a GMAB, got {type(contract).__name__}")
-        if (key := (replace(contract, premium=1.0, guarantee=None), hedge)) not in shared:
-            terms, reset = schedule(contract, mortality), reset_rule(contract)
-            if hedge and reset.months:
-                raise ValueError("a voluntary reset has no closed-form hedge; project it without one")
-            shared[key] = (terms, reset, hedge_rule(hedge, terms, rate))
-        rules.append(shared[key])
-    return rules
+def monthly_policy(contract: Any) -> Any:
+    """The contract as `project` walks it."""
+    policy = contract.as_policy() if hasattr(contract, "as_policy") else contract
+    if isinstance(policy, Policy) and isinstance(policy.lapses, OptimalLapses):
+        raise ValueError("optimal surrender is a matter of prices, which real-world returns do not give; use `Lapses`")
+    return replace(policy, exit_timing="competing") if isinstance(contract, FloorContract) else policy
+
+
+class _Books:
+    """Collects one contract's amounts, a block of paths at a time."""
+
+    def __init__(self, engine: Engine, trader: Trader | None, paths: int, monthly: bool) -> None:
+        self.engine, self.trader, self.paths, self.monthly = engine, trader, paths, monthly
+        self.dates, self.opening = int(engine.book.policies["last_date"][0]) + 1, 0.0
+        self.totals, self.history = dict[str, Array](), dict[str, Array]()
+
+    def enter(self, scenarios: Scenarios, rows: slice) -> None:
+        kept = [*_STATES.values(), "in_force"] if self.monthly else []
+        record = list(dict.fromkeys([*kept, *(self.trader.reads if self.trader else ())]))
+        periods = np.arange(scenarios.times.size) if self.monthly else None
+        walk = self.engine.walk(scenarios, record=record, dates=range(self.dates), periods=periods)
+        states = {name: values[0] for name, values in walk.states.items()}
+        totals = {field: walk.flows[name][0] for field, name in _FLOWS.items()}
+        history = {field: states[name] for field, name in (_STATES | {"in_force": "in_force"}).items() if self.monthly}
+        if self.monthly:
+            history |= {
+                field: (walk.by_period[name] / scenarios.discount)[: self.dates] for field, name in _FLOWS.items()
+            }
+        if self.trader:
+            trades = self.trader.trade(scenarios, states, self.monthly)
+            totals |= {"hedge_purchases": trades.purchases, "transaction_costs": trades.costs}
+            history |= dict(zip(_TRADES, trades.monthly, strict=True)) if self.monthly else {}
+            self.opening = trades.opening
+        for store, amounts in ((self.totals, totals), (self.history, history)):
+            for name, values in amounts.items():
+                if name not in store and values.any():  # a flow that the contract never has takes no memory
+                    store[name] = np.zeros((self.paths, *values.shape[:-1]))
+                if name in store:
+                    store[name][rows] = values.T
+
+    def projection(self, rate: float) -> Projection:
+        totals = dict.fromkeys([*_FLOWS, *_TRADES[:2]], np.broadcast_to(0.0, self.paths)) | self.totals
+        flows = None
+        if self.monthly:
+            nothing = np.broadcast_to(0.0, (self.paths, self.dates))
+            history = dict.fromkeys([*_FLOWS, *_STATES, *_TRADES], nothing) | self.history
+            if not self.engine.book.policies["lapses_by_path"][0]:
+                history["in_force"] = history["in_force"][0].copy()
+            if "fund_after" in self.history:
+                history["fund_after"][:, -1] = history["fund"][:, -1]  # the last claim goes to the holder
+            flows = MonthlyFlows(**history)
+        return Projection(**totals, rate=rate, initial_hedge=self.opening, monthly=flows)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gmxb.contracts.gmab import GMAB, Reset
+from gmxb.contracts.cover import Reset
+from gmxb.contracts.gmab import GMAB
 from gmxb.papers.hardy2003.liability_basis import Basis
 from gmxb.papers.hardy2003.liability_outputs import Recorder
 from gmxb.valuation.projection import project_many
