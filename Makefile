@@ -14,7 +14,7 @@ quick: setup
 	$(BIN)/python -m gmxb.replication.watch --cores $(CORES) --config quick=true
 
 record: setup
-	$(BIN)/python -m gmxb.replication.quick_record
+	$(BIN)/python -m gmxb.replication.record
 
 test: setup
 	$(BIN)/pytest -n $(CORES)

@@ -7,12 +7,12 @@ from harness import Ratio, agree, show, timed
 from scipy.special import ndtr
 
 from gmxb.contracts.eia import EIA
-from gmxb.hedging.gao import simulate_gao_hedge
-from gmxb.markets.price_index import PriceIndex
+from gmxb.hedging.dynamic.gao import simulate_gao_hedge
+from gmxb.markets.equity.price_index import PriceIndex
 from gmxb.papers.zhou_gao.inputs.contract import Contract
 from gmxb.papers.zhou_gao.inputs.market import Market
-from gmxb.valuation.eia import eia_simulated_value, eia_value
-from gmxb.valuation.gao import critical_rate
+from gmxb.valuation.income.gao import critical_rate
+from gmxb.valuation.indexed.eia import eia_simulated_value, eia_value
 
 PATHS, TERM, STEPS, DRIFT, VOLATILITY = 10_000, 10, 2500, 0.1, 0.2
 # The plain hedge costs the same on every path, so it runs on the first of them and its time is scaled up.

@@ -10,9 +10,9 @@ from scipy.linalg.lapack import dgttrf, dgttrs
 from scipy.optimize import brentq
 
 from gmxb.contracts.gmwb import GMWB
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.valuation._withdrawal_grid import WithdrawalGrid
-from gmxb.valuation.withdrawals import withdrawal_fair_fee, withdrawal_value
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.valuation.withdrawals._grid import WithdrawalGrid
+from gmxb.valuation.withdrawals.pde import withdrawal_fair_fee, withdrawal_value
 
 RATE, THETA = 0.05, 1 - 0.5**0.5
 CONTRACT = GMWB(withdrawal_rate=0.1, behaviour="partial", penalty=0.1, withdrawals_per_year=4)

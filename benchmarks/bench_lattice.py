@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from harness import Ratio, agree, show, timed
 
+from gmxb.papers.ho2005.common.method import guarantee
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.market import Market
-from gmxb.papers.ho2005.method import guarantee
 
 TARGET_ERROR = 0.01
 

@@ -11,11 +11,11 @@ import numpy as np
 from harness import Ratio, agree, peak_megabytes, show, timed
 
 from gmxb.contracts.gmab import GMAB
-from gmxb.markets.autoregressive import Lognormal
-from gmxb.markets.returns import ReturnModel
-from gmxb.papers.hardy2003.liability_basis import Basis
+from gmxb.markets.equity.autoregressive import Lognormal
+from gmxb.markets.equity.returns import ReturnModel
+from gmxb.papers.hardy2003.common.liability_basis import Basis
+from gmxb.valuation.cash_flows import Projection, project, project_many
 from gmxb.valuation.monte_carlo import mean_estimate
-from gmxb.valuation.projection import Projection, project, project_many
 
 # The example's market and size.
 RATE, VOLATILITY, PATHS = 0.02, 0.03, 10_000

@@ -13,7 +13,7 @@ from gmxb.estimation.mcmc import metropolis_hastings
 from gmxb.estimation.regime_filter import two_regime_log_likelihood
 from gmxb.estimation.regime_posterior import rsln_posterior
 from gmxb.estimation.regime_switching import fit_rsln
-from gmxb.markets.regime_switching import RSLN
+from gmxb.markets.equity.regime_switching import RSLN
 from gmxb.papers.hardy2003.inputs.mcmc import MCMC
 
 # A rough guess, as a user would make one. Returns are in percent, which suits the other packages' tolerances.

@@ -7,10 +7,10 @@ from general_solvers import Problem, clarabel, highs
 from harness import Ratio, agree, peak_megabytes, show, timed
 
 from gmxb.contracts.gmib import GMIB
-from gmxb.hedging._rebalancing import Offer
-from gmxb.hedging.gmib_liability import GMIBLiability
-from gmxb.hedging.semi_static import SemiStaticHedger
-from gmxb.hedging.strategies import RollingOptions, SemiStaticStrategy
+from gmxb.hedging.semi_static._rebalancing import Offer
+from gmxb.hedging.semi_static.gmib_liability import GMIBLiability
+from gmxb.hedging.semi_static.hedger import SemiStaticHedger
+from gmxb.hedging.semi_static.strategies import RollingOptions, SemiStaticStrategy
 from gmxb.papers.marshall2011.inputs.market import Market
 
 MARKET = Market().model()

@@ -6,10 +6,10 @@ import numpy as np
 from general_solvers import Problem, highs
 from harness import Ratio, agree, peak_megabytes, show, timed
 
-from gmxb.hedging.instruments import InstrumentPricer, MaturityScenarios, ZeroCouponBond
-from gmxb.hedging.optimisers import optimal_positions
+from gmxb.hedging.optimisers.one_period import optimal_positions
+from gmxb.hedging.static.instruments import InstrumentPricer, MaturityScenarios, ZeroCouponBond
+from gmxb.papers.marshall2011.common.portfolios import portfolios
 from gmxb.papers.marshall2011.inputs.market import Market
-from gmxb.papers.marshall2011.portfolios import portfolios
 from gmxb.papers.recipe import Run, Study
 
 

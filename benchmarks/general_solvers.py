@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.optimize import OptimizeResult, linprog
 
 from gmxb._types import Array
-from gmxb.risk.measures import cte, tail_size
+from gmxb.numerics.measures import cte, tail_size
 
 
 @dataclass(frozen=True, kw_only=True)

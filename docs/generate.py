@@ -11,7 +11,18 @@ from gmxb.replication.catalogue import PACKAGE, jobs, needed_by, works
 from gmxb.replication.markdown import markdown_table
 
 HERE = Path(__file__).parent
-PACKAGES = ("contracts", "markets", "lives", "valuation", "hedging", "risk", "estimation", "data", "published")
+PACKAGES = (
+    "contracts",
+    "markets",
+    "lives",
+    "projection",
+    "valuation",
+    "hedging",
+    "risk",
+    "estimation",
+    "data",
+    "published",
+)
 
 API_LEAD = """# API reference
 

@@ -74,7 +74,10 @@ def test_the_printed_inputs_are_a_config_that_changes_nothing(source, root, caps
 @pytest.mark.parametrize("package", [name for name in gmxb.__all__ if name.islower()])
 def test_a_package_exports_what_its_modules_list(package, root):
     folder = root / "src/gmxb" / package
-    modules = [importlib.import_module(f"gmxb.{package}.{path.stem}") for path in folder.glob("[a-z]*.py")]
+    modules = [
+        importlib.import_module(".".join(path.relative_to(root / "src").with_suffix("").parts))
+        for path in folder.rglob("[a-z]*.py")
+    ]
     listed = {name: getattr(module, name) for module in modules for name in getattr(module, "__all__", ())}
     exported = getattr(gmxb, package)
     assert {name: getattr(exported, name) for name in exported.__all__} == listed

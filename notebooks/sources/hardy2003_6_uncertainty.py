@@ -116,6 +116,6 @@ book.findings(
 # %% [markdown]
 # ## Something to try
 #
-# `draw_scenarios(model, steps=240, paths=8192, rng=rng, design="sobol")`, from `gmxb.markets.scenario_designs`, gives
-# `log_returns` that `project` takes in place of the model, and `scenario_measures` gives their errors. Try it on a
-# `Lognormal` model. How much more do Sobol points save when there are no regimes?
+# `draw_scenarios(model, steps=240, paths=8192, rng=rng, design="sobol")`, from `gmxb.markets.equity.scenario_designs`,
+# gives `log_returns` that `project` takes in place of the model, and `scenario_measures` gives their errors. Try it on
+# a `Lognormal` model. How much more do Sobol points save when there are no regimes?

@@ -125,5 +125,5 @@ thesis.findings(
 # ## Something to try
 #
 # Give the hedger `sub_scenarios=1000`, and a strategy `short_options=True`: how much of short selling's heavy tail was
-# only overfitting? Or hedge a liability of your own: subclass `Liability` of `gmxb.hedging.liabilities` with a `term`
-# and a `payoff`, and the hedger values it by nested simulation.
+# only overfitting? Or hedge a liability of your own: subclass `Liability` of `gmxb.hedging.semi_static.liabilities`
+# with a `term` and a `payoff`, and the hedger values it by nested simulation.

@@ -24,7 +24,7 @@ def inlined(function: Function) -> Function:
 
 def kernel_part(function: Function) -> Function:
     """A `lean_kernel` that only other kernels call, which makes it much quicker to compile."""
-    options = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 

@@ -6,9 +6,9 @@ from scipy.special import ndtri
 
 from gmxb.estimation.calibration import CANADIAN_TABLE, calibrate_left_tail, calibration_report
 from gmxb.estimation.matching import match_moments, match_quantiles, ordered_accumulations
-from gmxb.markets.autoregressive import GARCH, Lognormal
-from gmxb.markets.regime_switching import RSLN
-from gmxb.markets.stable import Stable
+from gmxb.markets.equity.autoregressive import GARCH, Lognormal
+from gmxb.markets.equity.regime_switching import RSLN
+from gmxb.markets.equity.stable import Stable
 
 THIN = Lognormal(mu=0.0081, sigma=0.0451)
 SWITCHING = RSLN.from_parameters(

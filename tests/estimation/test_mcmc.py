@@ -6,8 +6,8 @@ import pytest
 from gmxb.estimation.mcmc import effective_sample_size, metropolis_hastings, r_hat
 from gmxb.estimation.priors import Beta, Gamma, GammaWalk, Normal, NormalWalk
 from gmxb.estimation.regime_posterior import rsln_posterior
-from gmxb.markets.autoregressive import AR1
-from gmxb.markets.regime_switching import RSLN
+from gmxb.markets.equity.autoregressive import AR1
+from gmxb.markets.equity.regime_switching import RSLN
 
 
 def test_conjugate_posteriors_with_each_kind_of_candidate(rng):

@@ -11,11 +11,11 @@ from gmxb.estimation.diagnostics import residual_checks
 from gmxb.estimation.regime_filter import regime_log_likelihood, regime_probabilities, two_regime_log_likelihood
 from gmxb.estimation.selection import compare_fits, fit_model, rank_models
 from gmxb.estimation.stable import stable_cdf, stable_log_density
-from gmxb.markets.autoregressive import AR1, GARCH, Lognormal
-from gmxb.markets.regime_switching import RSAR, RSLN
-from gmxb.markets.stable import Stable
-from gmxb.markets.vector_autoregression import VAR
-from gmxb.markets.wilkie import Wilkie
+from gmxb.markets.equity.autoregressive import AR1, GARCH, Lognormal
+from gmxb.markets.equity.regime_switching import RSAR, RSLN
+from gmxb.markets.equity.stable import Stable
+from gmxb.markets.joint.vector_autoregression import VAR
+from gmxb.markets.joint.wilkie import Wilkie
 from gmxb.papers.hardy2003.inputs.wilkie import Cascade
 
 RETURNS = sp500_total_returns()["1956-02":"1999-12"]

@@ -11,8 +11,8 @@ from gmxb.estimation.short_rates import (
     short_rate_estimator_study,
     time_change_dates,
 )
-from gmxb.markets.cir import CIR
-from gmxb.markets.vasicek import Vasicek
+from gmxb.markets.rates.cir import CIR
+from gmxb.markets.rates.vasicek import Vasicek
 
 MODELS = {
     "vasicek": Vasicek(mean_reversion=0.5, long_run_rate=0.05, volatility=0.015),

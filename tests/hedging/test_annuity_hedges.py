@@ -5,15 +5,15 @@ import pytest
 
 from gmxb.contracts.eia import EIA
 from gmxb.contracts.gao import GAO
-from gmxb.hedging.eia import eia_hedge_costs
-from gmxb.hedging.gao import gao_hedge, simulate_gao_hedge
-from gmxb.hedging.gao_capital import YieldScenarios, gao_actuarial_losses, gao_hedged_losses
+from gmxb.hedging.dynamic.eia import eia_hedge_costs
+from gmxb.hedging.dynamic.gao import gao_hedge, simulate_gao_hedge
+from gmxb.hedging.dynamic.gao_capital import YieldScenarios, gao_actuarial_losses, gao_hedged_losses
 from gmxb.lives.annuities import Annuity
-from gmxb.markets.cir import CIR
-from gmxb.markets.price_index import PriceIndex
-from gmxb.markets.vasicek import Vasicek
-from gmxb.valuation.eia import eia_option_value
-from gmxb.valuation.gao import gao_value
+from gmxb.markets.equity.price_index import PriceIndex
+from gmxb.markets.rates.cir import CIR
+from gmxb.markets.rates.vasicek import Vasicek
+from gmxb.valuation.income.gao import gao_value
+from gmxb.valuation.indexed.eia import eia_option_value
 from gmxb.valuation.monte_carlo import mean_estimate
 
 OPTION = GAO(annuity=Annuity.certain(14), term=4, payout_rate=0.098, survival=0.9, fee=0.01)

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from gmxb.contracts.gmib import GMIB
-from gmxb.hedging.gmib_liability import GMIBLiability
-from gmxb.hedging.gmib_nesting import GMIBNesting
-from gmxb.hedging.gmib_surface import GMIBSurface
-from gmxb.hedging.liabilities import EuropeanLiability, LiabilityState, NestedTarget
+from gmxb.hedging.semi_static.gmib_liability import GMIBLiability
+from gmxb.hedging.semi_static.gmib_nesting import GMIBNesting
+from gmxb.hedging.semi_static.gmib_surface import GMIBSurface
+from gmxb.hedging.semi_static.liabilities import EuropeanLiability, LiabilityState, NestedTarget
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hull_white import HullWhite
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.valuation.gmib import GMIBPricer
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.rates.hull_white import HullWhite
+from gmxb.valuation.income.gmib import GMIBPricer
 
 CURVE = YieldCurve(maturities=(0, 10, 30), yields=(0.02, 0.04, 0.05))
 MARKET = HybridMarket(rates=HullWhite(curve=CURVE, mean_reversion=0.35, volatility=0.015), volatility=0.2)

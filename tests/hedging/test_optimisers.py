@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from gmxb.hedging.optimisers import InfeasibleHedgeError, UnboundedHedgeError, optimal_positions
+from gmxb.hedging.optimisers.one_period import InfeasibleHedgeError, UnboundedHedgeError, optimal_positions
 from gmxb.markets.black import black_price
 
 PROBLEMS = 250

@@ -5,18 +5,18 @@ import pytest
 from scipy.optimize import linprog
 
 from gmxb.contracts.gmib import GMIB
-from gmxb.hedging import _rebalancing
-from gmxb.hedging.gmib_liability import GMIBLiability
-from gmxb.hedging.liabilities import EuropeanLiability, Liability
-from gmxb.hedging.optimisers import UnboundedHedgeError
-from gmxb.hedging.semi_static import SemiStaticHedger
-from gmxb.hedging.semi_static_results import SemiStaticResult
-from gmxb.hedging.strategies import RollingOptions, SemiStaticStrategy, TermOptions
+from gmxb.hedging.optimisers.one_period import UnboundedHedgeError
+from gmxb.hedging.semi_static import _rebalancing
+from gmxb.hedging.semi_static.gmib_liability import GMIBLiability
+from gmxb.hedging.semi_static.hedger import SemiStaticHedger
+from gmxb.hedging.semi_static.liabilities import EuropeanLiability, Liability
+from gmxb.hedging.semi_static.results import SemiStaticResult
+from gmxb.hedging.semi_static.strategies import RollingOptions, SemiStaticStrategy, TermOptions
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hull_white import HullWhite
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.markets.regime_switching import RSLN
-from gmxb.risk.measures import standard_deviation
+from gmxb.markets.equity.regime_switching import RSLN
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.rates.hull_white import HullWhite
+from gmxb.numerics.measures import standard_deviation
 
 FLAT = HybridMarket.black_scholes(rate=0.04, volatility=0.2)
 MARKET = HybridMarket(rates=HullWhite(curve=YieldCurve.flat(0.04), mean_reversion=0.3, volatility=0.01), volatility=0.2)

@@ -5,7 +5,10 @@ import pytest
 from scipy.stats import norm
 
 from gmxb.contracts.gmib import GMIB
-from gmxb.hedging.instruments import (
+from gmxb.hedging.losses import loss_statistics, split_losses
+from gmxb.hedging.optimisers.one_period import InfeasibleHedgeError, UnboundedHedgeError
+from gmxb.hedging.static.hedger import StaticHedger, gmib_legs
+from gmxb.hedging.static.instruments import (
     Call,
     InstrumentPricer,
     LookbackCall,
@@ -15,12 +18,9 @@ from gmxb.hedging.instruments import (
     Stock,
     ZeroCouponBond,
 )
-from gmxb.hedging.losses import loss_statistics, split_losses
-from gmxb.hedging.optimisers import InfeasibleHedgeError, UnboundedHedgeError
-from gmxb.hedging.static import StaticHedger, gmib_legs
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hull_white import HullWhite
-from gmxb.markets.hybrid import HybridMarket
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.rates.hull_white import HullWhite
 
 MARKET = HybridMarket(rates=HullWhite(curve=YieldCurve.flat(0.04), mean_reversion=0.3, volatility=0.01), volatility=0.2)
 BOND = ZeroCouponBond(maturity=10)

@@ -5,8 +5,8 @@ import pytest
 
 from gmxb.lives.annuities import Annuity
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.ho_lee import FactorVolatility, HoLeeLattice, LatticePaths
-from gmxb.markets.linear_path_space import LinearPathSpace
+from gmxb.markets.rates.ho_lee import FactorVolatility, HoLeeLattice, LatticePaths
+from gmxb.markets.rates.linear_path_space import LinearPathSpace
 
 CURVE = YieldCurve(maturities=(0, 2, 10), yields=(0.01, 0.025, 0.045))
 FACTORS = (FactorVolatility(level=0.4, slope=0.06, decay=0.13), FactorVolatility(floor=0.15))

@@ -4,7 +4,7 @@ import QuantLib as ql
 from scipy.integrate import quad
 
 from gmxb.markets import HullWhite, HybridMarket, YieldCurve, black_delta, black_price
-from gmxb.markets import ornstein_uhlenbeck as ou
+from gmxb.numerics import ornstein_uhlenbeck as ou
 from gmxb.valuation import mean_estimate
 
 CURVE = YieldCurve(maturities=(0, 5, 10, 30), yields=(0.01, 0.035, 0.04, 0.05))

@@ -4,15 +4,15 @@ from itertools import product
 import numpy as np
 import pytest
 
-from gmxb.markets.autoregressive import AR1, GARCH, Lognormal
-from gmxb.markets.empirical import Empirical
-from gmxb.markets.markov_chain import MarkovChain
-from gmxb.markets.predictive import Predictive
-from gmxb.markets.regime_switching import RSAR, RSLN
-from gmxb.markets.stable import Stable
-from gmxb.markets.stochastic_volatility import StochasticVolatility
-from gmxb.markets.vector_autoregression import VAR
-from gmxb.markets.wilkie import Wilkie, WilkieState
+from gmxb.markets.equity.autoregressive import AR1, GARCH, Lognormal
+from gmxb.markets.equity.empirical import Empirical
+from gmxb.markets.equity.markov_chain import MarkovChain
+from gmxb.markets.equity.predictive import Predictive
+from gmxb.markets.equity.regime_switching import RSAR, RSLN
+from gmxb.markets.equity.stable import Stable
+from gmxb.markets.equity.stochastic_volatility import StochasticVolatility
+from gmxb.markets.joint.vector_autoregression import VAR
+from gmxb.markets.joint.wilkie import Wilkie, WilkieState
 from gmxb.papers.hardy2003.inputs.wilkie import Cascade
 
 TWO = {"mu1": 0.012, "sigma1": 0.035, "p12": 0.037, "mu2": -0.016, "sigma2": 0.078, "p21": 0.21}

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from gmxb.markets.cir import CIR
-from gmxb.markets.vasicek import Vasicek
+from gmxb.markets.rates.cir import CIR
+from gmxb.markets.rates.vasicek import Vasicek
 from gmxb.valuation.monte_carlo import mean_estimate
 
 VASICEK = Vasicek(mean_reversion=0.2, long_run_rate=0.05, volatility=0.015, market_price_of_risk=-0.2)

@@ -3,8 +3,8 @@ from functools import partial
 import numpy as np
 import pytest
 
+from gmxb.numerics.measures import cte, root_mean_square, standard_deviation
 from gmxb.papers.sampling_error import from_one_sample, from_replications, robust_spread, winsorised
-from gmxb.risk.measures import cte, root_mean_square, standard_deviation
 
 STATISTICS = [partial(cte, level=0.99), partial(cte, level=0.95), standard_deviation, root_mean_square]
 

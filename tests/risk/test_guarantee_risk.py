@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 from gmxb.contracts.gmab import GMAB
-from gmxb.hedging.dynamic import DeltaHedge
-from gmxb.markets.autoregressive import GARCH, Lognormal
-from gmxb.markets.empirical import Empirical
-from gmxb.markets.regime_switching import RSLN
-from gmxb.markets.scenario_designs import draw_scenarios
+from gmxb.hedging.dynamic.delta import DeltaHedge
+from gmxb.markets.equity.autoregressive import GARCH, Lognormal
+from gmxb.markets.equity.empirical import Empirical
+from gmxb.markets.equity.regime_switching import RSLN
+from gmxb.markets.equity.scenario_designs import draw_scenarios
+from gmxb.numerics.measures import cte, quantile
 from gmxb.risk.capital import CapitalTable, capital_table
 from gmxb.risk.closed_forms import maturity_loss
-from gmxb.risk.measures import cte, quantile
 from gmxb.risk.profit_testing import EmergingCost, emerging_cost
 from gmxb.risk.variance_reduction import controlled_cte, scenario_measures
-from gmxb.valuation.fair_fee import NoBreakEvenError
-from gmxb.valuation.projection import project
+from gmxb.valuation.cash_flows import project
+from gmxb.valuation.root_finding import NoBreakEvenError
 
 MODEL = RSLN.from_parameters({"mu1": 0.012, "sigma1": 0.035, "p12": 0.037, "mu2": -0.016, "sigma2": 0.078, "p21": 0.21})
 GMMB = GMAB(term=3, other_charges=0.03, rollup=0.01, lapse_force=0.05)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from gmxb.risk.measures import cte, quantile, quantile_interval, tail_weights
+from gmxb.numerics.measures import cte, quantile, quantile_interval, tail_weights
 
 
 def test_tail_is_counted_without_truncation():

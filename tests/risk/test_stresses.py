@@ -6,9 +6,9 @@ import pytest
 from gmxb.contracts.gmwb import GMWB
 from gmxb.lives.mortality import ConstantForce, LifeTable
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hybrid import HybridMarket
+from gmxb.markets.joint.hybrid import HybridMarket
 from gmxb.risk.stresses import QIS4, withdrawal_nav_changes
-from gmxb.valuation.withdrawals import withdrawal_fair_fee
+from gmxb.valuation.withdrawals.pde import withdrawal_fair_fee
 
 CURVE = YieldCurve.flat(0.04, compounding="annual")
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from gmxb.contracts.eia import EIA
-from gmxb.markets.price_index import PriceIndex
-from gmxb.valuation.eia import (
+from gmxb.markets.equity.price_index import PriceIndex
+from gmxb.valuation.indexed.eia import (
     eia_lattice_value,
     eia_option_value,
     eia_participation,
@@ -14,7 +14,7 @@ from gmxb.valuation.eia import (
     eia_value,
     trinomial_year,
 )
-from gmxb.valuation.fair_fee import NoBreakEvenError
+from gmxb.valuation.root_finding import NoBreakEvenError
 
 MARKET = PriceIndex(rate=0.06, dividend_yield=0.02, volatility=0.25)
 DESIGNS = ("ptp", "car", "sar", "hwm", "power")

@@ -6,9 +6,9 @@ import pytest
 from gmxb.contracts.gmib import GMIB
 from gmxb.lives.annuities import Annuity
 from gmxb.lives.stochastic_hazard import BrownianGompertz
-from gmxb.markets.cir import CIR
-from gmxb.markets.vasicek import Vasicek
-from gmxb.valuation.endowment_options import endowment_call, income_option
+from gmxb.markets.rates.cir import CIR
+from gmxb.markets.rates.vasicek import Vasicek
+from gmxb.valuation.income.endowment_options import endowment_call, income_option
 from gmxb.valuation.monte_carlo import mean_estimate
 
 RATES = CIR(mean_reversion=0.2, long_run_rate=0.05, volatility=0.1)

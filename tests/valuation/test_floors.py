@@ -8,11 +8,11 @@ from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
 from gmxb.lives.mortality import ConstantForce, LifeTable
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hull_white import HullWhite
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.valuation.fair_fee import NoBreakEvenError
-from gmxb.valuation.floors import floor_fair_fee, floor_greeks, floor_value
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.rates.hull_white import HullWhite
+from gmxb.valuation.floors.closed_form import floor_fair_fee, floor_greeks, floor_value
 from gmxb.valuation.monte_carlo import mean_estimate
+from gmxb.valuation.root_finding import NoBreakEvenError
 
 FLAT = HybridMarket.black_scholes(rate=0.05, volatility=0.2)
 TABLE = LifeTable(first_age=60, death_probabilities=tuple(0.01 * 1.1 ** np.arange(30)))

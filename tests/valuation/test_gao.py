@@ -6,11 +6,18 @@ import pytest
 from gmxb.contracts.gao import GAO
 from gmxb.lives.annuities import Annuity
 from gmxb.lives.mortality import ConstantForce
-from gmxb.markets.cir import CIR
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.markets.vasicek import Vasicek
-from gmxb.risk.measures import cte, quantile
-from gmxb.valuation.gao import GAOCost, annuity_price, critical_rate, gao_fair_fee, gao_hull_white_value, gao_value
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.rates.cir import CIR
+from gmxb.markets.rates.vasicek import Vasicek
+from gmxb.numerics.measures import cte, quantile
+from gmxb.valuation.income.gao import (
+    GAOCost,
+    annuity_price,
+    critical_rate,
+    gao_fair_fee,
+    gao_hull_white_value,
+    gao_value,
+)
 from gmxb.valuation.monte_carlo import mean_estimate
 
 ANNUITY = Annuity.life(ConstantForce(force=0.05), age=65, last_age=90)

@@ -8,7 +8,6 @@ from gmxb.markets import HullWhite, HybridMarket, PriceIndex, YieldCurve
 from gmxb.risk import cte
 from gmxb.valuation import (
     GMIBPricer,
-    _tilting,
     asian_value,
     eia_simulated_value,
     floor_greeks,
@@ -16,6 +15,7 @@ from gmxb.valuation import (
     mean_estimate,
     simulate_withdrawal_value,
 )
+from gmxb.valuation.income import _tilting
 
 
 def market(mean_reversion, volatility, correlation=0.0):

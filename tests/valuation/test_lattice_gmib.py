@@ -9,10 +9,10 @@ from gmxb.contracts.gmib import GMIB
 from gmxb.lives.annuities import Annuity
 from gmxb.markets.black import black_price
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.ho_lee import FactorVolatility, HoLeeLattice, LatticePaths
-from gmxb.markets.lattice_market import LatticeMarket
-from gmxb.valuation.lattice_accounts import LatticeAccounts
-from gmxb.valuation.lattice_gmib import LatticeGMIB
+from gmxb.markets.joint.lattice_market import LatticeMarket
+from gmxb.markets.rates.ho_lee import FactorVolatility, HoLeeLattice, LatticePaths
+from gmxb.valuation.income.lattice_accounts import LatticeAccounts
+from gmxb.valuation.income.lattice_gmib import LatticeGMIB
 from gmxb.valuation.monte_carlo import mean_estimate
 
 CURVE = YieldCurve.flat(0.04)

@@ -8,16 +8,16 @@ import pytest
 from gmxb.contracts.cover import Reset
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
-from gmxb.hedging.dynamic import DeltaHedge
+from gmxb.hedging.dynamic.delta import DeltaHedge
 from gmxb.lives.decrements import Decrements, MonthlyMortality
 from gmxb.lives.mortality import ConstantForce, LifeTable
-from gmxb.markets.autoregressive import Lognormal
 from gmxb.markets.black import black_delta, black_price
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.valuation.binomial import BinomialTree
-from gmxb.valuation.floors import floor_greeks, floor_value, margin_offset
+from gmxb.markets.equity.autoregressive import Lognormal
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.valuation.cash_flows import project, project_many
+from gmxb.valuation.floors.binomial import BinomialTree
+from gmxb.valuation.floors.closed_form import floor_greeks, floor_value, margin_offset
 from gmxb.valuation.monte_carlo import mean_estimate
-from gmxb.valuation.projection import project, project_many
 
 RATE, VOLATILITY = 0.05, 0.2
 MARKET = HybridMarket.black_scholes(rate=RATE, volatility=VOLATILITY)

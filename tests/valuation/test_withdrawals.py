@@ -7,15 +7,15 @@ from gmxb.contracts.glwb import GLWB
 from gmxb.contracts.gmwb import GMWB
 from gmxb.lives.mortality import LifeTable
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hull_white import HullWhite
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.markets.vasicek import Vasicek
-from gmxb.valuation._withdrawal_kernels import withdraw_optimally
-from gmxb.valuation.fair_fee import NoBreakEvenError
-from gmxb.valuation.withdrawal_bounds import asian_fair_fee, asian_value
-from gmxb.valuation.withdrawal_policies import optimal_withdrawals, surrender_frontier
-from gmxb.valuation.withdrawal_simulation import simulate_withdrawal_value
-from gmxb.valuation.withdrawals import GridLadder, withdrawal_fair_fee, withdrawal_value
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.rates.hull_white import HullWhite
+from gmxb.markets.rates.vasicek import Vasicek
+from gmxb.valuation.root_finding import NoBreakEvenError
+from gmxb.valuation.withdrawals._kernels import withdraw_optimally
+from gmxb.valuation.withdrawals.bounds import asian_fair_fee, asian_value
+from gmxb.valuation.withdrawals.pde import GridLadder, withdrawal_fair_fee, withdrawal_value
+from gmxb.valuation.withdrawals.policies import optimal_withdrawals, surrender_frontier
+from gmxb.valuation.withdrawals.simulation import simulate_withdrawal_value
 
 FLAT = HybridMarket.black_scholes(rate=0.05, volatility=0.2)
 SLOPED = HybridMarket(rates=HullWhite(curve=YieldCurve(maturities=(0, 10), yields=(0.02, 0.05))), volatility=0.25)

@@ -13,10 +13,10 @@ from gmxb.cli.valuations import add_break_even, terms_of
 from gmxb.contracts.eia import EIA
 from gmxb.contracts.gao import GAO
 from gmxb.lives.annuities import Annuity
-from gmxb.markets.price_index import PriceIndex
-from gmxb.markets.vasicek import Vasicek
-from gmxb.valuation.eia import eia_option_value, eia_participation, eia_value
-from gmxb.valuation.gao import GAOCost, gao_fair_fee, gao_hull_white_value, gao_value
+from gmxb.markets.equity.price_index import PriceIndex
+from gmxb.markets.rates.vasicek import Vasicek
+from gmxb.valuation.income.gao import GAOCost, gao_fair_fee, gao_hull_white_value, gao_value
+from gmxb.valuation.indexed.eia import eia_option_value, eia_participation, eia_value
 
 
 def _indexed_annuity(args: Namespace, answer: Answer) -> None:

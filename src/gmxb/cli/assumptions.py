@@ -12,8 +12,8 @@ from gmxb.cli.unused import unused_notes
 from gmxb.data.reading import Reading
 from gmxb.lives.mortality import LifeTable
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hull_white import HullWhite
-from gmxb.markets.hybrid import HybridMarket
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.rates.hull_white import HullWhite
 
 _CHOICES = ("birth_year", "population", "years_since_selection")
 _NOBODY = 1e-7

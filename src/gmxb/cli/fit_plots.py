@@ -13,7 +13,7 @@ from gmxb.data.reading import SeriesReading
 from gmxb.estimation.diagnostics import autocorrelations
 from gmxb.estimation.fit import Fit
 from gmxb.estimation.regime_filter import regime_probabilities
-from gmxb.markets.regime_switching import RSAR, RSLN
+from gmxb.markets.equity.regime_switching import RSAR, RSLN
 from gmxb.plotting import GREY, house_style, panels, reference_line
 
 

@@ -13,7 +13,7 @@ from gmxb.cli.output import Answer, Number
 from gmxb.cli.unused import unused_notes
 from gmxb.lives.annuities import Annuity
 from gmxb.lives.lifetime import Lifetime
-from gmxb.valuation.fair_fee import NoBreakEvenError
+from gmxb.valuation.root_finding import NoBreakEvenError
 
 MAX_PATH_YEARS = 60_000_000
 

@@ -21,7 +21,8 @@ class BenefitBase:
     rollup_years, rollup_until_age, step_up_until_age : the last policy year or age in which each part grows.
     step_up : whether the base rises to the account on anniversaries.
     step_up_before_fee : whether it sees the account before that anniversary's fee, as in Marshall (2011).
-    restart_years : dates, in years since issue, on which the rolled-up part rises to the account and rolls on from there.
+    restart_years : dates, in years since issue, on which the rolled-up part rises to the account and rolls on from
+        there.
     lookback : whether it does so at every instant.
     credit_after_claims : whether a claim that falls on a crediting date misses that date's growth.
     """

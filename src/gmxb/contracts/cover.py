@@ -1,7 +1,7 @@
 """What every rider is made of. The engine reads only a `Cover`, so a new rider needs no change to it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -105,7 +105,7 @@ class Cover:
 class Rider:
     """A guarantee on a `base`. This class pays nothing; a subclass says in `cover` what it pays."""
 
-    base: BenefitBase = BenefitBase()
+    base: BenefitBase = field(default_factory=BenefitBase)
 
     def __post_init__(self) -> None:
         check_fields(self)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from gmxb._types import Array
-from gmxb.markets import ornstein_uhlenbeck as ou
+from gmxb.numerics import ornstein_uhlenbeck as ou
 
 
 class Regression(NamedTuple):

@@ -10,7 +10,7 @@ from gmxb._arguments import checked
 from gmxb._types import Array
 from gmxb.estimation._likelihood import Sample, normal_log_likelihood, observed_information, recursion, search
 from gmxb.estimation.fit import Fit
-from gmxb.markets.autoregressive import AR1, GARCH, Lognormal
+from gmxb.markets.equity.autoregressive import AR1, GARCH, Lognormal
 
 __all__ = ["fit_ar1", "fit_garch", "fit_lognormal"]
 

@@ -11,8 +11,8 @@ from scipy.special import ndtri
 from gmxb._arguments import checked
 from gmxb._checks import check_count, check_range
 from gmxb.estimate import Estimate
-from gmxb.markets.returns import ReturnModel, log_accumulations
-from gmxb.risk.measures import quantile, standard_deviation
+from gmxb.markets.equity.returns import ReturnModel, log_accumulations
+from gmxb.numerics.measures import quantile, standard_deviation
 
 __all__ = ["CANADIAN_TABLE", "CalibrationReport", "CalibrationTable", "calibrate_left_tail", "calibration_report"]
 

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from gmxb._arguments import checked
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array
-from gmxb.markets.ho_lee import HoLeeLattice
+from gmxb.markets.rates.ho_lee import HoLeeLattice
 
 __all__ = ["LatticeCalibration", "calibrate_lattice", "swaption_volatilities"]
 

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.estimation._likelihood import check_series
-from gmxb.markets.autoregressive import Lognormal
+from gmxb.markets.equity.autoregressive import Lognormal
 
 __all__ = ["match_moments", "match_quantiles", "ordered_accumulations"]
 

@@ -15,7 +15,7 @@ from gmxb._types import Array
 from gmxb.estimate import Estimate
 from gmxb.estimation.diagnostics import autocorrelations
 from gmxb.estimation.priors import Candidate, Prior
-from gmxb.markets.predictive import Predictive
+from gmxb.markets.equity.predictive import Predictive
 
 __all__ = ["Posterior", "effective_sample_size", "metropolis_hastings", "r_hat"]
 

@@ -13,7 +13,7 @@ from gmxb._checks import check_range
 from gmxb._jit import kernel
 from gmxb._types import Array
 from gmxb.estimation._likelihood import LOG_ROOT_TWO_PI, check_series, index_of, normal_scores
-from gmxb.markets.regime_switching import RSAR, RSLN
+from gmxb.markets.equity.regime_switching import RSAR, RSLN
 
 __all__ = ["regime_log_likelihood", "regime_probabilities"]
 

@@ -13,7 +13,7 @@ from gmxb.estimation.mcmc import Posterior, metropolis_hastings
 from gmxb.estimation.priors import Beta, Candidate, Gamma, GammaWalk, Normal, NormalWalk, Prior
 from gmxb.estimation.regime_filter import two_regime_log_likelihood
 from gmxb.estimation.regime_switching import fit_rsln
-from gmxb.markets.regime_switching import RSLN
+from gmxb.markets.equity.regime_switching import RSLN
 
 __all__ = ["rsln_posterior"]
 

@@ -14,8 +14,8 @@ from gmxb.estimation._likelihood import Sample, observed_information, search
 from gmxb.estimation._regime_likelihood import RegimeLikelihood
 from gmxb.estimation.fit import Fit
 from gmxb.estimation.regime_filter import periods_in_regimes, regime_residuals
-from gmxb.markets.markov_chain import MarkovChain
-from gmxb.markets.regime_switching import RSAR, RSLN
+from gmxb.markets.equity.markov_chain import MarkovChain
+from gmxb.markets.equity.regime_switching import RSAR, RSLN
 
 __all__ = ["fit_rsar", "fit_rsln"]
 

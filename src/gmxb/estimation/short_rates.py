@@ -16,9 +16,9 @@ from gmxb._types import Array
 from gmxb.estimation._likelihood import index_of, normal_log_likelihood, normal_scores, observed_information, search
 from gmxb.estimation._short_rate_regressions import Regression, nowman, time_change, yu_phillips
 from gmxb.estimation.fit import Fit
-from gmxb.markets.cir import CIR
-from gmxb.markets.short_rates import ShortRateModel
-from gmxb.markets.vasicek import Vasicek
+from gmxb.markets.rates.cir import CIR
+from gmxb.markets.rates.short_rates import ShortRateModel
+from gmxb.markets.rates.vasicek import Vasicek
 
 __all__ = ["fit_market_price_of_risk", "fit_short_rate", "short_rate_estimator_study", "time_change_dates"]
 

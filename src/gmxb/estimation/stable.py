@@ -11,7 +11,7 @@ from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.estimation._likelihood import Sample, normal_scores, observed_information, search
 from gmxb.estimation.fit import Fit
-from gmxb.markets.stable import Stable
+from gmxb.markets.equity.stable import Stable
 
 __all__ = ["fit_stable"]
 

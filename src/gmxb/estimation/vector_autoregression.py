@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb.estimation.fit import Fit
-from gmxb.markets.vector_autoregression import VAR
+from gmxb.markets.joint.vector_autoregression import VAR
 
 __all__ = ["fit_var"]
 

@@ -15,7 +15,7 @@ from gmxb._checks import check_choice, check_range
 from gmxb._types import Array
 from gmxb.estimation._likelihood import normal_log_likelihood, observed_information, recursion
 from gmxb.estimation.fit import Fit
-from gmxb.markets.wilkie import Wilkie, WilkieState
+from gmxb.markets.joint.wilkie import Wilkie, WilkieState
 
 __all__ = ["WILKIE_COLUMNS", "fit_wilkie"]
 

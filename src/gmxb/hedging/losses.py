@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.estimate import Estimate
-from gmxb.risk.measures import (
+from gmxb.numerics.measures import (
     cte,
     quantile,
     quantile_interval,

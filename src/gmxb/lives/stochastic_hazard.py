@@ -8,7 +8,7 @@ from scipy.special import exprel
 
 from gmxb._checks import check_count, check_increasing, check_range
 from gmxb._types import Array
-from gmxb.markets import ornstein_uhlenbeck as ou
+from gmxb.numerics import ornstein_uhlenbeck as ou
 
 __all__ = ["BrownianGompertz"]
 

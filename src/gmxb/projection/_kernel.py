@@ -7,7 +7,7 @@ charge and withdrawal falls on all funds alike; so a date on which nothing happe
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ TILE = 128
 
 # The three moments at which holders may leave, and at which a base may be credited.
 # Numba would compile a function afresh for each plain integer constant that it is called with.
-BEFORE_EVENTS, AFTER_WITHDRAWAL, AFTER_EVENTS = np.arange(3)
+BEFORE_EVENTS, AFTER_WITHDRAWAL, AFTER_EVENTS = cast(list[int], list(np.arange(3)))
 WITH_GROWTH = AFTER_WITHDRAWAL
 FIXED, BASE_OVER_ACCOUNT, VALUE_OVER_BASE = 0, 1, 2
 NOT_REDUCED, PRO_RATA, DOLLAR = 0, 1, 2
@@ -170,7 +170,7 @@ def _walk_policy(book: Book, index: int, paths: Paths, first: int, n: int, outpu
     always_busy |= whole or force > 0 or policy.lapses_by_path or policy.settles_midway or len(output.recorded) > 0
     alive, kept, step, taken = policy.in_force, 1.0, -1.0, 0.0
     for date in range(last + 1):
-        busy = always_busy or date == last or _has_event(policy, covers, pool, date)
+        busy = always_busy > 0 or date == last or _has_event(policy, covers, pool, date)
         if busy:
             _value_account(holdings, held, kept, paths, date, first, rows, n)
         changed = _roll_up(covers, pool, WITH_GROWTH, date, paths, first, rows, bases, n)
@@ -224,7 +224,7 @@ def _walk_policy(book: Book, index: int, paths: Paths, first: int, n: int, outpu
 
 @kernel_part
 def _start(covers: Any, holdings: Any, pool: Array, rows: Array, bases: Array, held: Array, n: int) -> int:
-    """Set today's state. Returns 1 if a cover needs the account on every date, plus 2 if it needs the last one's too."""
+    """Set today's state. Returns 1 if a cover needs the account on every date, plus 2 if the date before's too."""
     for flow in range(len(FLOWS)):
         _fill(rows[flow], 0.0, n)
     _fill(rows[_UNITS], 1.0, n)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol, Self
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +33,7 @@ class Walkable(Protocol):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Walk:
-    """What happened on one block of `scenarios`. Amounts are for one policy in force today, and paths are the last axis.
+    """What happened on one block of `scenarios`. Amounts are for one policy in force today.
 
     Parameters
     ----------
@@ -80,7 +80,7 @@ class Engine:
         self.policies, self.market = [contract.as_policy() for contract in contracts], market
         terms = [terms_of(policy, mortality) for policy in self.policies]
         self.times = common_dates(terms)
-        self._mixes = list(dict.fromkeys(fund.mix for policy in self.policies for fund in policy.funds))
+        self._mixes: list[Any] = list(dict.fromkeys(fund.mix for policy in self.policies for fund in policy.funds))
         self._weights = mix_weights(self._mixes, market.index_names())
         self.book = lay_out(terms, self.times, self._mixes, market)
 
@@ -208,7 +208,7 @@ def walk_book(
     # The kernel checks no bounds.
     if any(len(each) < slots.size or each.shape[-1] not in (1, scenarios.paths) for each in arrays[:3]):
         raise ValueError(f"the scenarios must have {slots.size} dates, and {scenarios.paths} paths or one")
-    kernel.walk_book(book, kernel.Paths(*(np.require(each, float, "CW") for each in arrays)), output, work)
+    kernel.walk_book(book, kernel.Paths(*(np.require(each, float, ["C", "W"]) for each in arrays)), output, work)
     if not np.isfinite(output.totals).all():
         raise ValueError("the account overflowed on some path; are the log returns decimals a month?")
     return Walk(

@@ -1,13 +1,10 @@
-"""What each study gives at its quick size: ``python -m gmxb.replication.quick_record [RULE or WORK...]`` records it.
+"""What each study gives at its quick size.
 
 A quick run has too few draws to notice much by its sampling errors alone, and the data behind figures have no errors at
 all. But it repeats its own draws, so a record of it makes the check as strict as that of a full run. The record,
 `papers/<source>/quick/<study>.csv`, leaves out the files that a quick run makes just as the full one does.
 """
 
-import os
-import sys
-import tempfile
 import zlib
 from pathlib import Path
 
@@ -16,7 +13,7 @@ import pandas as pd
 
 from gmxb._files import write_if_changed
 from gmxb.papers.recipe import Result
-from gmxb.replication.catalogue import PAPERS, Job, baseline_folder, jobs
+from gmxb.replication.catalogue import PAPERS, Job, baseline_folder
 from gmxb.replication.round_off import settled
 from gmxb.replication.tables import Key, csv_text, number_text, read_results, read_rows
 
@@ -75,23 +72,3 @@ def write_record(job: Job, quick: Path) -> None:
 
 def _record_file(job: Job) -> Path:
     return PAPERS / job.source / "quick" / f"{job.stem}.csv"
-
-
-def main(names: list[str]) -> int:
-    """Record the studies or works named, or all. Run it after the full rebuild that a change to a study calls for."""
-    from gmxb.replication.launch import rebuild
-
-    chosen = [job for job in jobs() if not job.figures and (not names or {job.name, job.source} & set(names))]
-    if unknown := set(names) - {name for job in chosen for name in (job.name, job.source)}:
-        raise SystemExit(f"there is no study or work {', '.join(sorted(unknown))}")
-    with tempfile.TemporaryDirectory(prefix="gmxb-") as out:
-        outcome = rebuild([job.name for job in chosen], out=Path(out), quick=True, cores=os.cpu_count() or 1)
-        if outcome.status:
-            raise SystemExit(outcome.message)
-        for job in chosen:
-            write_record(job, Path(out, "results"))
-    return 0
-
-
-if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))

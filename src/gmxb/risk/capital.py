@@ -13,11 +13,11 @@ from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
 from gmxb.estimate import Estimate
-from gmxb.hedging.dynamic import DeltaHedge
+from gmxb.hedging.dynamic.delta import DeltaHedge
 from gmxb.lives.mortality import Mortality
-from gmxb.markets.returns import ReturnModel, frozen_array
-from gmxb.risk.measures import cte
-from gmxb.valuation.projection import project_many
+from gmxb.markets.equity.returns import ReturnModel, frozen_array
+from gmxb.numerics.measures import cte
+from gmxb.valuation.cash_flows import project_many
 
 __all__ = ["CapitalTable", "capital_table"]
 

@@ -10,9 +10,9 @@ from gmxb._checks import check_range
 from gmxb.contracts.gmab import GMAB
 from gmxb.lives.decrements import Decrements
 from gmxb.lives.mortality import Mortality
-from gmxb.markets.accumulation import LognormalMixture
 from gmxb.markets.black import black_price
-from gmxb.markets.returns import ReturnModel
+from gmxb.markets.equity.accumulation import LognormalMixture
+from gmxb.markets.equity.returns import ReturnModel
 
 __all__ = ["MaturityLoss", "maturity_loss"]
 

@@ -9,9 +9,9 @@ from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.estimate import Estimate
 from gmxb.risk.capital import CapitalTable
-from gmxb.valuation.fair_fee import sampled_break_even
+from gmxb.valuation.cash_flows import Projection
 from gmxb.valuation.monte_carlo import mean_estimate
-from gmxb.valuation.projection import Projection
+from gmxb.valuation.root_finding import sampled_break_even
 
 __all__ = ["EmergingCost", "emerging_cost"]
 

@@ -14,8 +14,8 @@ from gmxb.contracts.glwb import GLWB
 from gmxb.contracts.gmwb import GMWB
 from gmxb.lives.mortality import ConstantForce, LifeTable, Mortality
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.valuation.withdrawals import withdrawal_value
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.valuation.withdrawals.pde import withdrawal_value
 
 __all__ = ["QIS4", "Stress", "withdrawal_nav_changes"]
 

@@ -10,8 +10,8 @@ from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.estimate import Estimate
-from gmxb.markets.scenario_designs import ReturnScenarios
-from gmxb.risk.measures import cte, quantile, tail_size
+from gmxb.markets.equity.scenario_designs import ReturnScenarios
+from gmxb.numerics.measures import cte, quantile, tail_size
 from gmxb.valuation.monte_carlo import control_coefficients, mean_estimate
 
 __all__ = ["RiskMeasures", "controlled_cte", "scenario_measures"]

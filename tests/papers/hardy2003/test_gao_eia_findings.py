@@ -5,19 +5,19 @@ import pandas as pd
 import pytest
 from scipy.special import ndtr, ndtri
 
-from gmxb.hedging.gao_capital import YieldScenarios, gao_hedged_losses, lognormal_gao_hedge
+from gmxb.hedging.dynamic.gao_capital import YieldScenarios, gao_hedged_losses, lognormal_gao_hedge
 from gmxb.lives.mortality import LifeTable
-from gmxb.markets.regime_switching import RSLN
-from gmxb.papers.hardy2003.eia_as_run import rising_years_option
+from gmxb.markets.equity.regime_switching import RSLN
+from gmxb.numerics.measures import cte
 from gmxb.papers.hardy2003.inputs.eia import IndexedAnnuity
 from gmxb.papers.hardy2003.inputs.gao import AnnuityOption
+from gmxb.papers.hardy2003.parts.eia_as_run import rising_years_option
 from gmxb.replication.catalogue import jobs
 from gmxb.replication.config import settings_from
 from gmxb.replication.job import run_job
 from gmxb.replication.ledger import ledger_lines
 from gmxb.replication.tables import published
-from gmxb.risk.measures import cte
-from gmxb.valuation.eia import eia_lattice_value, eia_value
+from gmxb.valuation.indexed.eia import eia_lattice_value, eia_value
 from gmxb.valuation.monte_carlo import mean_estimate
 
 GAO, EIA, PRINTED = AnnuityOption(), IndexedAnnuity(), published("hardy2003")

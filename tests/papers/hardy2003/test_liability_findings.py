@@ -8,14 +8,14 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from gmxb.lives.mortality import LifeTable
-from gmxb.markets.autoregressive import GARCH, Lognormal
+from gmxb.markets.equity.autoregressive import GARCH, Lognormal
+from gmxb.numerics.measures import cte
+from gmxb.papers.hardy2003.common.liability_basis import Basis, printed_input
+from gmxb.papers.hardy2003.common.printed_posterior import printed_posterior
 from gmxb.papers.hardy2003.inputs.liability_models import LiabilityModels
-from gmxb.papers.hardy2003.liability_basis import Basis, printed_input
-from gmxb.papers.hardy2003.printed_posterior import printed_posterior
 from gmxb.replication.tables import published, read_results
-from gmxb.risk.measures import cte
+from gmxb.valuation.cash_flows import project, project_many
 from gmxb.valuation.monte_carlo import mean_estimate
-from gmxb.valuation.projection import project, project_many
 
 BASIS = Basis.printed()
 MONTHS, STAYING, IN_FORCE, DEATHS = printed_input("appendix_a")

@@ -9,8 +9,8 @@ from scipy import stats
 from gmxb.data.frozen import sp500_total_returns
 from gmxb.estimation.regime_filter import two_regime_log_likelihood
 from gmxb.estimation.selection import fit_model
-from gmxb.markets.regime_switching import RSLN
-from gmxb.markets.wilkie import Wilkie
+from gmxb.markets.equity.regime_switching import RSLN
+from gmxb.markets.joint.wilkie import Wilkie
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
 from gmxb.papers.hardy2003.inputs.wilkie import Cascade
 from gmxb.replication.tables import published, read_results

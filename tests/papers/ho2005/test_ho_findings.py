@@ -5,16 +5,16 @@ from gmxb.data.frozen import sp500_month_ends, treasury_curves
 from gmxb.data.readers import read_yield_history
 from gmxb.estimation.yield_components import principal_components
 from gmxb.markets.black import black_price
-from gmxb.markets.ho_lee import LatticePaths
+from gmxb.markets.rates.ho_lee import LatticePaths
+from gmxb.papers.ho2005.common.method import authors_paths, guarantee, shared_normals
+from gmxb.papers.ho2005.common.programmes import LONG_BOND, STOCK, Exchange, dynamic_hedge, traded_assets
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.hedge import Hedge
 from gmxb.papers.ho2005.inputs.market import Market
 from gmxb.papers.ho2005.inputs.sampling import Sampling
 from gmxb.papers.ho2005.inputs.swaptions import Swaptions
-from gmxb.papers.ho2005.method import authors_paths, guarantee, shared_normals
-from gmxb.papers.ho2005.programmes import LONG_BOND, STOCK, Exchange, dynamic_hedge, traded_assets
 from gmxb.replication.display import Exhibits
-from gmxb.valuation.lattice_accounts import LatticeAccounts
+from gmxb.valuation.income.lattice_accounts import LatticeAccounts
 from gmxb.valuation.monte_carlo import mean_estimate
 
 GMIB = guarantee(Contract(), Market())

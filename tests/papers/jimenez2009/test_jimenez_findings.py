@@ -22,11 +22,11 @@ from gmxb.papers.jimenez2009.studies.floors import _fit_exponential
 from gmxb.papers.recipe import Run
 from gmxb.replication.tables import published
 from gmxb.risk.stresses import QIS4, withdrawal_nav_changes
-from gmxb.valuation.floors import floor_fair_fee, floor_greeks
-from gmxb.valuation.withdrawal_bounds import asian_fair_fee
-from gmxb.valuation.withdrawal_policies import optimal_withdrawals, surrender_frontier
-from gmxb.valuation.withdrawal_simulation import simulate_withdrawal_value
-from gmxb.valuation.withdrawals import withdrawal_fair_fee
+from gmxb.valuation.floors.closed_form import floor_fair_fee, floor_greeks
+from gmxb.valuation.withdrawals.bounds import asian_fair_fee
+from gmxb.valuation.withdrawals.pde import withdrawal_fair_fee
+from gmxb.valuation.withdrawals.policies import optimal_withdrawals, surrender_frontier
+from gmxb.valuation.withdrawals.simulation import simulate_withdrawal_value
 
 
 def integral(a, b, term):

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gmxb.hedging.instruments import MaturityScenarios, Put
+from gmxb.hedging.static.instruments import MaturityScenarios, Put
+from gmxb.papers.marshall2011.common.portfolios import key, portfolios, statistics
 from gmxb.papers.marshall2011.inputs.backtest import Backtest
 from gmxb.papers.marshall2011.inputs.market import Market
-from gmxb.papers.marshall2011.portfolios import key, portfolios, statistics
 from gmxb.papers.marshall2011.studies import backtest
 from gmxb.papers.recipe import Run
 from gmxb.replication.tables import published, read_results

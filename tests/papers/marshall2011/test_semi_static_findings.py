@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from gmxb.numerics.measures import cte
+from gmxb.papers.marshall2011.common.outcomes import paired_changes
+from gmxb.papers.marshall2011.common.simulations import World, simulations, strategies, world_hedger
 from gmxb.papers.marshall2011.inputs.semi_static import SemiStatic
-from gmxb.papers.marshall2011.outcomes import paired_changes
-from gmxb.papers.marshall2011.simulations import World, simulations, strategies, world_hedger
 from gmxb.papers.marshall2011.studies import semi_static
 from gmxb.papers.recipe import Run
 from gmxb.replication.tables import published, read_results
-from gmxb.risk.measures import cte
 
 PRINT = published("marshall2011")
 

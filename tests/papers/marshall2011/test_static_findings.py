@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from gmxb.hedging.instruments import MaturityScenarios, Put
+from gmxb.hedging.static.instruments import MaturityScenarios, Put
+from gmxb.papers.marshall2011.common.portfolios import Experiment, key, portfolios, statistics
 from gmxb.papers.marshall2011.inputs.backtest import Backtest
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.printed_hedges import PrintedHedges
 from gmxb.papers.marshall2011.inputs.static import Static
-from gmxb.papers.marshall2011.portfolios import Experiment, key, portfolios, statistics
 from gmxb.papers.marshall2011.studies.backtest import year_start_curves, year_start_index
 from gmxb.papers.recipe import Run, Study
 from gmxb.replication.tables import published, read_results

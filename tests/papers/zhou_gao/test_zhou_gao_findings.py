@@ -9,6 +9,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from gmxb.data.frozen import treasury_curves
+from gmxb.numerics.measures import cte
 from gmxb.papers.zhou_gao.inputs.contract import Contract
 from gmxb.papers.zhou_gao.inputs.market import Market
 from gmxb.replication.catalogue import jobs
@@ -16,8 +17,7 @@ from gmxb.replication.config import settings_from
 from gmxb.replication.job import run_job
 from gmxb.replication.ledger import ledger_lines
 from gmxb.replication.tables import published
-from gmxb.risk.measures import cte
-from gmxb.valuation.gao import annuity_price, gao_value
+from gmxb.valuation.income.gao import annuity_price, gao_value
 from gmxb.valuation.monte_carlo import mean_estimate
 
 CONTRACT, VASICEK, PRINTED = Contract(), Market().vasicek(), published("zhou_gao")

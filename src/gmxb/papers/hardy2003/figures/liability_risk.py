@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gmxb.papers.hardy2003.liability_drawing import GUARANTEES, STRATEGIES, draw_paths, named
+from gmxb.papers.hardy2003.common.liability_drawing import GUARANTEES, STRATEGIES, draw_paths, named
 from gmxb.plotting import COLOURS, GREY, Frames, draw_lines, footnote, panels, percent_axis, reference_line
 
 NEEDS = ("liability_risk", "liability_capital", "liability_emerging_cost")

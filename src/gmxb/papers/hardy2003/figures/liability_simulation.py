@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from gmxb.papers.hardy2003.liability_drawing import NPV, draw_paths
+from gmxb.papers.hardy2003.common.liability_drawing import NPV, draw_paths
 from gmxb.plotting import COLOURS, GREY, Frames, draw_lines, footnote, panels, percent_axis, reference_line
 
 NEEDS = ("liability_formulas", "liability_simulation")

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gmxb.papers.hardy2003.liability_drawing import GUARANTEES, NPV, STRATEGIES, named
+from gmxb.papers.hardy2003.common.liability_drawing import GUARANTEES, NPV, STRATEGIES, named
 from gmxb.plotting import COLOURS, GREY, Frames, draw_lines, footnote, panels, percent_axis, reference_line
 
 NEEDS = ("liability_sampling", "liability_uncertainty")

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from gmxb.contracts.eia import EIA, Design
-from gmxb.markets.price_index import PriceIndex
+from gmxb.markets.equity.price_index import PriceIndex
 from gmxb.papers.inputs import Inputs, size
 
 

@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field
 
 from gmxb.contracts.gao import GAO
-from gmxb.hedging.gao_capital import YieldScenarios
+from gmxb.hedging.dynamic.gao_capital import YieldScenarios
 from gmxb.lives.annuities import Annuity
 from gmxb.lives.mortality import LifeTable
-from gmxb.markets.regime_switching import RSAR, RSLN
-from gmxb.markets.returns import ReturnModel
+from gmxb.markets.equity.regime_switching import RSAR, RSLN
+from gmxb.markets.equity.returns import ReturnModel
 from gmxb.papers.inputs import Inputs, size
 
 _CHUNK = 10_000

@@ -10,7 +10,7 @@ from gmxb.estimate import Estimate
 from gmxb.estimation.diagnostics import autocorrelations
 from gmxb.estimation.mcmc import metropolis_hastings
 from gmxb.estimation.priors import Normal, NormalWalk
-from gmxb.markets.autoregressive import AR1
+from gmxb.markets.equity.autoregressive import AR1
 from gmxb.papers.hardy2003.inputs.mcmc import MCMC
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
 from gmxb.papers.recipe import Run, Study

@@ -11,19 +11,19 @@ from gmxb.estimate import Estimate
 from gmxb.estimation.calibration import calibrate_left_tail, calibration_report
 from gmxb.estimation.matching import match_moments, match_quantiles, ordered_accumulations
 from gmxb.estimation.selection import fit_model
-from gmxb.markets.autoregressive import AR1, GARCH, Lognormal
-from gmxb.markets.empirical import Empirical
-from gmxb.markets.markov_chain import MarkovChain
-from gmxb.markets.regime_switching import RSLN
-from gmxb.markets.returns import ReturnModel
-from gmxb.papers.hardy2003.equity_series import samples
-from gmxb.papers.hardy2003.factor_densities import exact_density, factor_grid
+from gmxb.markets.equity.autoregressive import AR1, GARCH, Lognormal
+from gmxb.markets.equity.empirical import Empirical
+from gmxb.markets.equity.markov_chain import MarkovChain
+from gmxb.markets.equity.regime_switching import RSLN
+from gmxb.markets.equity.returns import ReturnModel
+from gmxb.numerics.measures import quantile, standard_deviation
+from gmxb.papers.hardy2003.common.equity_series import samples
+from gmxb.papers.hardy2003.common.factor_densities import exact_density, factor_grid
 from gmxb.papers.hardy2003.inputs.calibration import Calibration
 from gmxb.papers.hardy2003.inputs.data import Data
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
 from gmxb.papers.recipe import Run, Study
 from gmxb.papers.sampling_error import from_one_sample
-from gmxb.risk.measures import quantile, standard_deviation
 
 STUDY = Study(
     exhibits=(

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from gmxb.contracts.eia import EIA, Design
-from gmxb.papers.hardy2003.eia_as_run import rising_years_error, rising_years_option
 from gmxb.papers.hardy2003.inputs.eia import IndexedAnnuity
+from gmxb.papers.hardy2003.parts.eia_as_run import rising_years_error, rising_years_option
 from gmxb.papers.recipe import Run, Study
-from gmxb.valuation.eia import eia_option_value, eia_participation, eia_simulated_value
-from gmxb.valuation.fair_fee import NoBreakEvenError, break_even
+from gmxb.valuation.indexed.eia import eia_option_value, eia_participation, eia_simulated_value
+from gmxb.valuation.root_finding import NoBreakEvenError, break_even
 
 STUDY = Study(
     exhibits=("table_13_1", "table_13_4", "table_13_5", "table_13_6", "table_13_7"),

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from gmxb.hedging.eia import EIAHedgeCosts, eia_hedge_costs
-from gmxb.markets.regime_switching import RSLN
-from gmxb.markets.returns import ReturnModel
+from gmxb.hedging.dynamic.eia import EIAHedgeCosts, eia_hedge_costs
+from gmxb.markets.equity.regime_switching import RSLN
+from gmxb.markets.equity.returns import ReturnModel
+from gmxb.papers.hardy2003.common.liability_outputs import Recorder
+from gmxb.papers.hardy2003.common.samples import binned_density
 from gmxb.papers.hardy2003.inputs.eia import IndexedAnnuity
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
-from gmxb.papers.hardy2003.liability_outputs import Recorder
-from gmxb.papers.hardy2003.samples import binned_density
 from gmxb.papers.recipe import Run, Study
 from gmxb.papers.sampling_error import Sampled, from_replications
-from gmxb.valuation.eia import eia_option_value
+from gmxb.valuation.indexed.eia import eia_option_value
 from gmxb.valuation.monte_carlo import mean_estimate
 
 STUDY = Study(exhibits=("table_13_8", "text_13_8"), data=("eia_hedge_density", "ours_eia_hedge"))

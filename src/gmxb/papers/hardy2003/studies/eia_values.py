@@ -9,7 +9,7 @@ import pandas as pd
 from gmxb.contracts.eia import EIA
 from gmxb.papers.hardy2003.inputs.eia import IndexedAnnuity
 from gmxb.papers.recipe import Run, Study
-from gmxb.valuation.eia import (
+from gmxb.valuation.indexed.eia import (
     eia_lattice_value,
     eia_option_value,
     eia_participation,
@@ -17,7 +17,7 @@ from gmxb.valuation.eia import (
     eia_value,
     trinomial_year,
 )
-from gmxb.valuation.fair_fee import NoBreakEvenError
+from gmxb.valuation.root_finding import NoBreakEvenError
 
 STUDY = Study(
     exhibits=("table_13_2", "table_13_3", "text_13_2", "text_13_3", "text_13_4", "text_13_5", "text_13_6"),

@@ -8,13 +8,13 @@ import pandas as pd
 
 from gmxb._types import Array
 from gmxb.estimate import Estimate
-from gmxb.hedging.gao_capital import gao_actuarial_losses, gao_hedged_losses, lognormal_gao_hedge
+from gmxb.hedging.dynamic.gao_capital import gao_actuarial_losses, gao_hedged_losses, lognormal_gao_hedge
+from gmxb.numerics.measures import cte, quantile
+from gmxb.papers.hardy2003.common.samples import sampled_cte
 from gmxb.papers.hardy2003.inputs.gao import AnnuityOption
-from gmxb.papers.hardy2003.samples import sampled_cte
 from gmxb.papers.recipe import Run, Study
-from gmxb.risk.measures import cte, quantile
-from gmxb.valuation.fair_fee import NoBreakEvenError, sampled_break_even
 from gmxb.valuation.monte_carlo import mean_estimate
+from gmxb.valuation.root_finding import NoBreakEvenError, sampled_break_even
 
 STUDY = Study(
     exhibits=("table_12_1", "table_12_2", "table_12_3", "text_12_1", "text_12_3", "text_12_4"),

@@ -15,7 +15,7 @@ from gmxb.estimation.regime_switching import fit_rsar, fit_rsln
 from gmxb.papers.hardy2003.inputs.gao import AnnuityOption
 from gmxb.papers.hardy2003.inputs.gao_data import UKData
 from gmxb.papers.recipe import Run, Study
-from gmxb.valuation.fair_fee import NoBreakEvenError, break_even
+from gmxb.valuation.root_finding import NoBreakEvenError, break_even
 
 STUDY = Study(exhibits=("text_12_2",), data=("gao_yields", "gao_stocks", "ours_gao_fits"))
 _LEAST_MONTHS = 120

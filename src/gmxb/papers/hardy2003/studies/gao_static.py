@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 
 from gmxb._types import Array
-from gmxb.hedging.gao_capital import GAOLosses, gao_actuarial_losses, gao_hedged_losses, lognormal_gao_hedge
-from gmxb.hedging.gao_static import gao_static_losses, replicating_swaptions
+from gmxb.hedging.dynamic.gao_capital import GAOLosses, gao_actuarial_losses, gao_hedged_losses, lognormal_gao_hedge
+from gmxb.hedging.static.swaptions import gao_static_losses, replicating_swaptions
 from gmxb.markets.curves import YieldCurve
+from gmxb.numerics.measures import cte
 from gmxb.papers.hardy2003.inputs.gao import AnnuityOption
 from gmxb.papers.recipe import Run, Study
-from gmxb.risk.measures import cte
 from gmxb.valuation.monte_carlo import mean_estimate
 
 STUDY = Study(data=("ours_gao_static", "ours_gao_swaptions", "gao_static_curves"))

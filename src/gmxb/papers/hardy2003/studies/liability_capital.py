@@ -10,15 +10,15 @@ import pandas as pd
 from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
 from gmxb.estimate import Estimate
+from gmxb.numerics.measures import cte, quantile, standard_deviation
+from gmxb.papers.hardy2003.common.liability_basis import Basis
+from gmxb.papers.hardy2003.common.liability_outputs import Recorder
+from gmxb.papers.hardy2003.common.samples import sampled_cte
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
-from gmxb.papers.hardy2003.liability_basis import Basis
-from gmxb.papers.hardy2003.liability_outputs import Recorder
-from gmxb.papers.hardy2003.samples import sampled_cte
 from gmxb.papers.recipe import Run, Study
 from gmxb.papers.sampling_error import from_one_sample
 from gmxb.risk.capital import CapitalTable, capital_table
-from gmxb.risk.measures import cte, quantile, standard_deviation
-from gmxb.valuation.projection import project_many
+from gmxb.valuation.cash_flows import project_many
 
 STUDY = Study(
     exhibits=("table_10_1", "table_10_2", "table_10_3", "table_10_4", "text_10_standard_errors"),

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from gmxb.estimate import Estimate
+from gmxb.papers.hardy2003.common.liability_basis import Basis
+from gmxb.papers.hardy2003.common.liability_outputs import density_frame, path_frame
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
-from gmxb.papers.hardy2003.liability_basis import Basis
-from gmxb.papers.hardy2003.liability_outputs import density_frame, path_frame
 from gmxb.papers.recipe import Run, Study
 from gmxb.risk.capital import CapitalTable
 from gmxb.risk.profit_testing import EmergingCost, emerging_cost
-from gmxb.valuation.fair_fee import NoBreakEvenError, sampled_break_even
+from gmxb.valuation.cash_flows import Projection, project_many
 from gmxb.valuation.monte_carlo import mean_estimate
-from gmxb.valuation.projection import Projection, project_many
+from gmxb.valuation.root_finding import NoBreakEvenError, sampled_break_even
 
 STUDY = Study(
     exhibits=("text_10_emerging_cost",),

@@ -6,11 +6,11 @@ import numpy as np
 
 from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
-from gmxb.hedging.dynamic import DeltaHedge
+from gmxb.hedging.dynamic.delta import DeltaHedge
+from gmxb.papers.hardy2003.common.liability_basis import Basis, printed_input
 from gmxb.papers.hardy2003.inputs.liability_models import LiabilityModels
-from gmxb.papers.hardy2003.liability_basis import Basis, printed_input
 from gmxb.papers.recipe import Run, Study
-from gmxb.valuation.projection import project
+from gmxb.valuation.cash_flows import project
 
 STUDY = Study(
     exhibits=(

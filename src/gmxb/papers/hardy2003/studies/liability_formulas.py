@@ -10,16 +10,16 @@ from scipy.special import exprel, ndtri
 
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
-from gmxb.markets.autoregressive import Lognormal
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.markets.returns import ReturnModel
+from gmxb.markets.equity.autoregressive import Lognormal
+from gmxb.markets.equity.returns import ReturnModel
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.numerics.measures import cte, quantile_interval
+from gmxb.papers.hardy2003.common.liability_basis import Basis
 from gmxb.papers.hardy2003.inputs.liability_models import LiabilityModels
-from gmxb.papers.hardy2003.liability_basis import Basis
 from gmxb.papers.recipe import Run, Study
 from gmxb.risk.closed_forms import MaturityLoss, maturity_loss
-from gmxb.risk.measures import cte, quantile_interval
-from gmxb.valuation.binomial import BinomialTree
-from gmxb.valuation.floors import floor_value, margin_offset
+from gmxb.valuation.floors.binomial import BinomialTree
+from gmxb.valuation.floors.closed_form import floor_value, margin_offset
 
 STUDY = Study(
     exhibits=(

@@ -7,13 +7,13 @@ import pandas as pd
 
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
+from gmxb.papers.hardy2003.common.liability_basis import Basis
+from gmxb.papers.hardy2003.common.liability_outputs import Recorder, level_frame
+from gmxb.papers.hardy2003.common.reset_tables import Rows, record_resets
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
-from gmxb.papers.hardy2003.liability_basis import Basis
-from gmxb.papers.hardy2003.liability_outputs import Recorder, level_frame
-from gmxb.papers.hardy2003.reset_tables import Rows, record_resets
 from gmxb.papers.recipe import Run, Study
+from gmxb.valuation.cash_flows import project_many
 from gmxb.valuation.monte_carlo import mean_estimate
-from gmxb.valuation.projection import project_many
 
 STUDY = Study(
     exhibits=("table_9_3", "table_9_4", "text_9_gmab"),

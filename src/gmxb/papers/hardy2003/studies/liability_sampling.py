@@ -8,19 +8,19 @@ from scipy.special import ndtri
 
 from gmxb._types import Array
 from gmxb.estimate import Estimate
-from gmxb.markets.scenario_designs import Design, ReturnScenarios, draw_scenarios
+from gmxb.markets.equity.scenario_designs import Design, ReturnScenarios, draw_scenarios
+from gmxb.numerics.measures import cte, quantile, quantile_interval
+from gmxb.papers.hardy2003.common.liability_basis import Basis
+from gmxb.papers.hardy2003.common.liability_outputs import Recorder
+from gmxb.papers.hardy2003.common.samples import replications, sampled_cte
 from gmxb.papers.hardy2003.inputs.liability_models import LiabilityModels
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
-from gmxb.papers.hardy2003.liability_basis import Basis
-from gmxb.papers.hardy2003.liability_outputs import Recorder
-from gmxb.papers.hardy2003.samples import replications, sampled_cte
 from gmxb.papers.recipe import Run, Study
 from gmxb.papers.sampling_error import Sampled, from_replications
 from gmxb.risk.closed_forms import MaturityLoss, maturity_loss
-from gmxb.risk.measures import cte, quantile, quantile_interval
 from gmxb.risk.variance_reduction import batch_measures, controlled_cte, cte_control_beta
+from gmxb.valuation.cash_flows import project_many
 from gmxb.valuation.monte_carlo import mean_estimate
-from gmxb.valuation.projection import project_many
 
 STUDY = Study(
     exhibits=("table_11_1", "text_11_sampling", "text_11_control_variate"),

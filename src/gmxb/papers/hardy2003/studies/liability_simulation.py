@@ -8,16 +8,16 @@ import pandas as pd
 
 from gmxb._types import Array
 from gmxb.contracts.gmab import GMAB
-from gmxb.hedging.dynamic import DeltaHedge
+from gmxb.hedging.dynamic.delta import DeltaHedge
+from gmxb.numerics.measures import cte
+from gmxb.papers.hardy2003.common.liability_basis import Basis
+from gmxb.papers.hardy2003.common.liability_outputs import Recorder, density_frame, path_frame
+from gmxb.papers.hardy2003.common.reset_tables import Rows, described_reset, record_resets
+from gmxb.papers.hardy2003.common.samples import sampled_extremes
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
-from gmxb.papers.hardy2003.liability_basis import Basis
-from gmxb.papers.hardy2003.liability_outputs import Recorder, density_frame, path_frame
-from gmxb.papers.hardy2003.reset_tables import Rows, described_reset, record_resets
-from gmxb.papers.hardy2003.samples import sampled_extremes
 from gmxb.papers.recipe import Run, Study
-from gmxb.risk.measures import cte
+from gmxb.valuation.cash_flows import MonthlyFlows, project, project_many
 from gmxb.valuation.monte_carlo import mean_estimate
-from gmxb.valuation.projection import MonthlyFlows, project, project_many
 
 STUDY = Study(
     exhibits=("table_6_5", "text_6_gmab_simulation"),

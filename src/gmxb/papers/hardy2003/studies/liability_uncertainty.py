@@ -11,19 +11,19 @@ from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
 from gmxb.estimate import Estimate
 from gmxb.estimation.regime_switching import fit_rsln
-from gmxb.markets.autoregressive import GARCH, Lognormal
-from gmxb.markets.regime_switching import RSLN
-from gmxb.markets.returns import ReturnModel
-from gmxb.papers.hardy2003.equity_series import histories
+from gmxb.markets.equity.autoregressive import GARCH, Lognormal
+from gmxb.markets.equity.regime_switching import RSLN
+from gmxb.markets.equity.returns import ReturnModel
+from gmxb.papers.hardy2003.common.equity_series import histories
+from gmxb.papers.hardy2003.common.liability_basis import Basis
+from gmxb.papers.hardy2003.common.liability_outputs import Recorder, density_frame, level_frame
+from gmxb.papers.hardy2003.common.printed_posterior import printed_posterior
 from gmxb.papers.hardy2003.inputs.calibration import Calibration
 from gmxb.papers.hardy2003.inputs.data import Data
 from gmxb.papers.hardy2003.inputs.liability_models import LiabilityModels
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
-from gmxb.papers.hardy2003.liability_basis import Basis
-from gmxb.papers.hardy2003.liability_outputs import Recorder, density_frame, level_frame
-from gmxb.papers.hardy2003.printed_posterior import printed_posterior
 from gmxb.papers.recipe import Run, Study
-from gmxb.valuation.projection import project_many
+from gmxb.valuation.cash_flows import project_many
 
 STUDY = Study(
     exhibits=("table_11_2", "table_11_3", "table_11_4", "table_11_5", "text_11_parameter_uncertainty"),

@@ -12,13 +12,13 @@ from gmxb.estimation.mcmc import Posterior, effective_sample_size
 from gmxb.estimation.regime_filter import regime_log_likelihood, two_regime_log_likelihood
 from gmxb.estimation.regime_posterior import rsln_posterior
 from gmxb.estimation.regime_switching import fit_rsln
-from gmxb.markets.regime_switching import RSLN
-from gmxb.papers.hardy2003.equity_series import samples
-from gmxb.papers.hardy2003.factor_densities import exact_density, factor_grid, sampled_density
+from gmxb.markets.equity.regime_switching import RSLN
+from gmxb.papers.hardy2003.common.equity_series import samples
+from gmxb.papers.hardy2003.common.factor_densities import exact_density, factor_grid, sampled_density
+from gmxb.papers.hardy2003.common.samples import binned_density
 from gmxb.papers.hardy2003.inputs.data import Data
 from gmxb.papers.hardy2003.inputs.mcmc import MCMC
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
-from gmxb.papers.hardy2003.samples import binned_density
 from gmxb.papers.recipe import Run, Study
 
 STUDY = Study(

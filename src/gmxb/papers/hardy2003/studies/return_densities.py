@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from gmxb.markets.autoregressive import GARCH, Lognormal
-from gmxb.markets.regime_switching import RSLN
-from gmxb.papers.hardy2003.factor_densities import exact_density, factor_grid, sampled_density
+from gmxb.markets.equity.autoregressive import GARCH, Lognormal
+from gmxb.markets.equity.regime_switching import RSLN
+from gmxb.papers.hardy2003.common.factor_densities import exact_density, factor_grid, sampled_density
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
 from gmxb.papers.recipe import Run, Study
 

@@ -12,7 +12,7 @@ from gmxb.estimation.fit import Fit
 from gmxb.estimation.matching import match_moments
 from gmxb.estimation.regime_filter import regime_probabilities
 from gmxb.estimation.selection import RETURN_MODELS, compare_fits, fit_model
-from gmxb.papers.hardy2003.equity_series import samples
+from gmxb.papers.hardy2003.common.equity_series import samples
 from gmxb.papers.hardy2003.inputs.data import Data
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
 from gmxb.papers.recipe import Run, Study

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gmxb.data.readers import read_returns
 from gmxb.estimation.diagnostics import autocorrelations
-from gmxb.papers.hardy2003.equity_series import histories, long_us_history, samples
+from gmxb.papers.hardy2003.common.equity_series import histories, long_us_history, samples
 from gmxb.papers.hardy2003.inputs.data import Data
 from gmxb.papers.hardy2003.inputs.return_models import ReturnModels
 from gmxb.papers.recipe import Run, Study

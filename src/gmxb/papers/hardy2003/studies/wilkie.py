@@ -10,7 +10,7 @@ from gmxb.data.frozen import us_wilkie_series
 from gmxb.data.readers import read_columns
 from gmxb.estimation.diagnostics import residual_checks
 from gmxb.estimation.wilkie import WILKIE_COLUMNS, fit_wilkie
-from gmxb.markets.wilkie import Wilkie, WilkiePaths
+from gmxb.markets.joint.wilkie import Wilkie, WilkiePaths
 from gmxb.papers.hardy2003.inputs.data import Data
 from gmxb.papers.hardy2003.inputs.wilkie import Cascade
 from gmxb.papers.recipe import Run, Study

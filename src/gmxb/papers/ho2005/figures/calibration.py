@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gmxb.markets.ho_lee import FactorVolatility
+from gmxb.markets.rates.ho_lee import FactorVolatility
 from gmxb.plotting import Frames, footnote, panels, percent_axis
 
 NEEDS = ("calibration",)

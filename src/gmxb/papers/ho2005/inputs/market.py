@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.ho_lee import FactorVolatility, HoLeeLattice
-from gmxb.markets.lattice_market import LatticeMarket
+from gmxb.markets.joint.lattice_market import LatticeMarket
+from gmxb.markets.rates.ho_lee import FactorVolatility, HoLeeLattice
 from gmxb.papers.curve_input import Curve
 from gmxb.papers.inputs import Inputs
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from gmxb.markets.linear_path_space import LinearPathSpace
+from gmxb.markets.rates.linear_path_space import LinearPathSpace
 from gmxb.papers.inputs import Inputs, size
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from gmxb.estimation.lattice_calibration import calibrate_lattice, swaption_volatilities
+from gmxb.papers.ho2005.common.method import guarantee
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.market import Market
 from gmxb.papers.ho2005.inputs.swaptions import Swaptions
-from gmxb.papers.ho2005.method import guarantee
 from gmxb.papers.recipe import Run, Study
 
 STUDY = Study(data=("ours_swaptions", "ours_calibration"))

@@ -6,10 +6,10 @@ import pandas as pd
 from gmxb.data.frozen import sp500_month_ends, treasury_curves
 from gmxb.data.readers import read_returns, read_yield_history
 from gmxb.estimation.yield_components import principal_components
+from gmxb.papers.ho2005.common.method import correlated, guarantee
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.data import Data
 from gmxb.papers.ho2005.inputs.market import Market
-from gmxb.papers.ho2005.method import correlated, guarantee
 from gmxb.papers.recipe import Run, Study
 
 STUDY = Study(exhibits=("text_c_2_pca",), data=("ours_loadings", "ours_correlation_sign"))

@@ -8,18 +8,18 @@ import pandas as pd
 from gmxb._types import Array
 from gmxb.contracts.funds import BalancedFund, RandomBehaviour
 from gmxb.hedging.pathwise import pathwise_hedge
-from gmxb.markets.ho_lee import LatticePaths
+from gmxb.markets.rates.ho_lee import LatticePaths
+from gmxb.numerics.measures import cte
+from gmxb.papers.ho2005.common.method import guarantee
+from gmxb.papers.ho2005.common.programmes import LONG_BOND, SHORT_BOND, STOCK, Exchange, dynamic_hedge, traded_assets
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.extensions import Extensions
 from gmxb.papers.ho2005.inputs.hedge import Hedge
 from gmxb.papers.ho2005.inputs.market import Market
 from gmxb.papers.ho2005.inputs.sampling import Sampling
-from gmxb.papers.ho2005.method import guarantee
-from gmxb.papers.ho2005.programmes import LONG_BOND, SHORT_BOND, STOCK, Exchange, dynamic_hedge, traded_assets
 from gmxb.papers.recipe import Run, Study
-from gmxb.risk.measures import cte
-from gmxb.valuation.lattice_accounts import LatticeAccounts
-from gmxb.valuation.lattice_gmib import LatticeGMIB
+from gmxb.valuation.income.lattice_accounts import LatticeAccounts
+from gmxb.valuation.income.lattice_gmib import LatticeGMIB
 from gmxb.valuation.monte_carlo import mean_estimate
 
 STUDY = Study(

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gmxb.markets.linear_path_space import LinearPathSpace
+from gmxb.markets.rates.linear_path_space import LinearPathSpace
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.sampling import Sampling
 from gmxb.papers.recipe import Run, Study

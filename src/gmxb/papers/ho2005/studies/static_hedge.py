@@ -11,14 +11,21 @@ from gmxb._types import Array
 from gmxb.hedging.pathwise import CASH, PathwiseHedge, pathwise_hedge, stepwise_hedge
 from gmxb.hedging.sensitivities import RateRisk, delta, rate_risk, zero_bond_overlay
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.lattice_market import LatticeScenarios
+from gmxb.markets.joint.lattice_market import LatticeScenarios
+from gmxb.papers.ho2005.common.method import (
+    authors_paths,
+    guarantee,
+    option_values,
+    replicated_mean,
+    shared_normals,
+    spread,
+)
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.hedge import Hedge
 from gmxb.papers.ho2005.inputs.market import Market
 from gmxb.papers.ho2005.inputs.sampling import Sampling
-from gmxb.papers.ho2005.method import authors_paths, guarantee, option_values, replicated_mean, shared_normals, spread
 from gmxb.papers.recipe import Run, Study
-from gmxb.valuation.lattice_gmib import LatticeGMIB
+from gmxb.valuation.income.lattice_gmib import LatticeGMIB
 
 STUDY = Study(
     exhibits=("table_3", "table_4", "text_d_1", "text_d_2"),

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gmxb.markets.ho_lee import LatticePaths
-from gmxb.markets.linear_path_space import LinearPathSpace
+from gmxb.markets.rates.ho_lee import LatticePaths
+from gmxb.markets.rates.linear_path_space import LinearPathSpace
+from gmxb.papers.ho2005.common.method import authors_paths, correlated, guarantee, shared_normals, spread
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.market import Market
 from gmxb.papers.ho2005.inputs.sampling import Sampling
-from gmxb.papers.ho2005.method import authors_paths, correlated, guarantee, shared_normals, spread
 from gmxb.papers.recipe import Run, Study
 from gmxb.papers.sampling_error import robust_spread
-from gmxb.valuation.lattice_gmib import LatticeGMIB
+from gmxb.valuation.income.lattice_gmib import LatticeGMIB
 
 STUDY = Study(
     exhibits=("table_2", "text_c_2"),

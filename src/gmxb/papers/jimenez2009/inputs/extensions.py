@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from gmxb.papers.inputs import Inputs
-from gmxb.papers.jimenez2009.points import points
+from gmxb.papers.jimenez2009.common.points import points
 
 
 class Extensions(Inputs):

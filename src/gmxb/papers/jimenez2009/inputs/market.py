@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from gmxb.markets.hybrid import HybridMarket
+from gmxb.markets.joint.hybrid import HybridMarket
 from gmxb.papers.inputs import Inputs
 
 

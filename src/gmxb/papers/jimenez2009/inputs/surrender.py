@@ -5,11 +5,11 @@ from pydantic import Field
 from gmxb.contracts.gmwb import GMWB
 from gmxb.lives.mortality import LifeTable
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.hull_white import HullWhite
-from gmxb.markets.hybrid import HybridMarket
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.rates.hull_white import HullWhite
 from gmxb.papers.curve_input import Curve
 from gmxb.papers.inputs import Inputs
-from gmxb.papers.jimenez2009.points import points
+from gmxb.papers.jimenez2009.common.points import points
 
 
 class Surrender(Inputs):

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from gmxb.contracts.gmwb import GMWB
 from gmxb.papers.inputs import Inputs
-from gmxb.papers.jimenez2009.points import points
+from gmxb.papers.jimenez2009.common.points import points
 
 
 class Withdrawals(Inputs):

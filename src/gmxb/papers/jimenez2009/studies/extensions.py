@@ -11,19 +11,19 @@ from gmxb.contracts.gmib import GMIB
 from gmxb.contracts.gmwb import GMWB
 from gmxb.lives.annuities import Annuity
 from gmxb.lives.stochastic_hazard import BrownianGompertz
-from gmxb.markets.cir import CIR
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.markets.vasicek import Vasicek
-from gmxb.papers.jimenez2009.fees import fee_bp
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.rates.cir import CIR
+from gmxb.markets.rates.vasicek import Vasicek
+from gmxb.papers.jimenez2009.common.fees import fee_bp
 from gmxb.papers.jimenez2009.inputs.extensions import Extensions
 from gmxb.papers.jimenez2009.inputs.illustrations import Illustrations
 from gmxb.papers.jimenez2009.inputs.market import Market
 from gmxb.papers.jimenez2009.inputs.surrender import Surrender
 from gmxb.papers.jimenez2009.inputs.withdrawals import Withdrawals
 from gmxb.papers.recipe import Run, Study
-from gmxb.valuation.endowment_options import income_option
-from gmxb.valuation.withdrawal_bounds import asian_fair_fee
-from gmxb.valuation.withdrawals import withdrawal_fair_fee
+from gmxb.valuation.income.endowment_options import income_option
+from gmxb.valuation.withdrawals.bounds import asian_fair_fee
+from gmxb.valuation.withdrawals.pde import withdrawal_fair_fee
 
 STUDY = Study(data=("ours_gmib", "ours_vasicek_fees", "ours_glwb_fees", "sketches"))
 

@@ -12,11 +12,11 @@ from scipy.optimize import least_squares
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
 from gmxb.lives.mortality import ConstantForce, LifeTable
-from gmxb.papers.jimenez2009.fees import fee_bp
+from gmxb.papers.jimenez2009.common.fees import fee_bp
 from gmxb.papers.jimenez2009.inputs.floors import Floors
 from gmxb.papers.jimenez2009.inputs.market import Market
 from gmxb.papers.recipe import Run, Study
-from gmxb.valuation.floors import floor_fair_fee, floor_greeks
+from gmxb.valuation.floors.closed_form import floor_fair_fee, floor_greeks
 
 STUDY = Study(exhibits=("table_4_3_a", "table_4_3_b"), data=("floor_fees", "ours_floor_greeks"))
 

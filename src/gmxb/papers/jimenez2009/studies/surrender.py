@@ -5,15 +5,15 @@ from math import ceil
 
 import pandas as pd
 
-from gmxb.papers.jimenez2009.as_run import PREMIUM, AsRun, Scenario
-from gmxb.papers.jimenez2009.fees import WITHDRAWAL_RATES, fee_bp
+from gmxb.papers.jimenez2009.common.fees import WITHDRAWAL_RATES, fee_bp
+from gmxb.papers.jimenez2009.common.surrender_tables import CELLS, EQUITY_SHARES, record_cell
 from gmxb.papers.jimenez2009.inputs.shocks import Shocks
 from gmxb.papers.jimenez2009.inputs.surrender import Surrender
-from gmxb.papers.jimenez2009.surrender_tables import CELLS, EQUITY_SHARES, record_cell
+from gmxb.papers.jimenez2009.parts.as_run import PREMIUM, AsRun, Scenario
 from gmxb.papers.recipe import Run, Study
 from gmxb.risk.stresses import Stress, withdrawal_nav_changes
-from gmxb.valuation.withdrawal_policies import surrender_frontier
-from gmxb.valuation.withdrawals import withdrawal_fair_fee
+from gmxb.valuation.withdrawals.pde import withdrawal_fair_fee
+from gmxb.valuation.withdrawals.policies import surrender_frontier
 
 STUDY = Study(
     exhibits=(

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from gmxb.contracts.gmwb import GMWB
-from gmxb.markets.hybrid import HybridMarket
-from gmxb.papers.jimenez2009.fees import WITHDRAWAL_RATES, fee_bp
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.papers.jimenez2009.common.fees import WITHDRAWAL_RATES, fee_bp
 from gmxb.papers.jimenez2009.inputs.market import Market
 from gmxb.papers.jimenez2009.inputs.withdrawals import Withdrawals
 from gmxb.papers.recipe import Run, Study
-from gmxb.valuation.withdrawal_bounds import asian_fair_fee
-from gmxb.valuation.withdrawal_policies import optimal_withdrawals
-from gmxb.valuation.withdrawals import withdrawal_fair_fee
+from gmxb.valuation.withdrawals.bounds import asian_fair_fee
+from gmxb.valuation.withdrawals.pde import withdrawal_fair_fee
+from gmxb.valuation.withdrawals.policies import optimal_withdrawals
 
 STUDY = Study(
     exhibits=("table_8_3", "table_9_3"), data=("fees_by_penalty", "ours_static_bounds", "ours_withdrawal_policy")

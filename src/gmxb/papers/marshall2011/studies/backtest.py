@@ -8,12 +8,19 @@ import pandas as pd
 from gmxb._types import Array
 from gmxb.data.frozen import sp500_total_returns, treasury_curves
 from gmxb.data.readers import read_returns, read_yield_history
-from gmxb.hedging.instruments import LookbackCall, MaturityScenarios, Put
+from gmxb.hedging.static.instruments import LookbackCall, MaturityScenarios, Put
 from gmxb.markets.curves import YieldCurve
+from gmxb.papers.marshall2011.common.portfolios import (
+    Experiment,
+    Replicates,
+    exercise_shares,
+    portfolios,
+    statistics,
+    units,
+)
 from gmxb.papers.marshall2011.inputs.backtest import Backtest
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.static import Static
-from gmxb.papers.marshall2011.portfolios import Experiment, Replicates, exercise_shares, portfolios, statistics, units
 from gmxb.papers.recipe import Run, Study
 
 STUDY = Study(

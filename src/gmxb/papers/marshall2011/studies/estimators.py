@@ -7,10 +7,10 @@ import pandas as pd
 
 from gmxb._types import Array
 from gmxb.estimate import Estimate
+from gmxb.papers.marshall2011.common.pricing import PLOTTED_FEES
 from gmxb.papers.marshall2011.inputs.contract import Contract
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.pricing import Pricing
-from gmxb.papers.marshall2011.pricing import PLOTTED_FEES
 from gmxb.papers.recipe import Run, Study
 from gmxb.valuation import GMIBPricer
 from gmxb.valuation.monte_carlo import control_coefficients

@@ -8,10 +8,10 @@ import numpy as np
 
 from gmxb.contracts import GMIB
 from gmxb.estimate import Estimate
+from gmxb.papers.marshall2011.common.pricing import fee_if_any, sobol_pricer
 from gmxb.papers.marshall2011.inputs.contract import Contract
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.pricing import Pricing
-from gmxb.papers.marshall2011.pricing import fee_if_any, sobol_pricer
 from gmxb.papers.recipe import Run, Study
 from gmxb.valuation import GMIBPricer, mean_estimate
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gmxb.papers.marshall2011.common.pricing import PLOTTED_FEES, PLOTTED_PAYOUTS, sobol_pricer
 from gmxb.papers.marshall2011.inputs.contract import Contract
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.pricing import Pricing
-from gmxb.papers.marshall2011.pricing import PLOTTED_FEES, PLOTTED_PAYOUTS, sobol_pricer
 from gmxb.papers.recipe import Run, Study
 from gmxb.valuation import GMIBPricer
 

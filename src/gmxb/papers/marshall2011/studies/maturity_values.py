@@ -9,7 +9,7 @@ from gmxb.papers.marshall2011.inputs.contract import Contract
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.scenarios import Scenarios
 from gmxb.papers.recipe import Run, Study
-from gmxb.valuation.gmib import annuity_value, expected_annuity
+from gmxb.valuation.income.gmib import annuity_value, expected_annuity
 
 STUDY = Study(exhibits=("table_1_3", "table_2_1", "text_2_3"), data=("scenario_paths", "maturity_laws"))
 

@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 
 from gmxb._types import Array
-from gmxb.hedging.semi_static import SemiStaticHedger
-from gmxb.papers.marshall2011.inner_noise import NoisyTarget, crude_targets, exact_targets
+from gmxb.hedging.semi_static.hedger import SemiStaticHedger
+from gmxb.papers.marshall2011.common.outcomes import Outcome, complete_corrected, record_behaviour, record_losses
+from gmxb.papers.marshall2011.common.simulations import Simulation, realised_law, simulations, world_hedger
+from gmxb.papers.marshall2011.common.static_rows import record_static_rows
 from gmxb.papers.marshall2011.inputs.semi_static import SemiStatic
-from gmxb.papers.marshall2011.outcomes import Outcome, complete_corrected, record_behaviour, record_losses
-from gmxb.papers.marshall2011.simulations import Simulation, realised_law, simulations, world_hedger
-from gmxb.papers.marshall2011.static_rows import record_static_rows
+from gmxb.papers.marshall2011.parts.inner_noise import NoisyTarget, crude_targets, exact_targets
 from gmxb.papers.recipe import Run, Study
 
 STUDY = Study(

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from gmxb.papers.marshall2011.common.simulations import World, strategies, world_hedger
 from gmxb.papers.marshall2011.inputs.contract import Contract
 from gmxb.papers.marshall2011.inputs.semi_static import SemiStatic
-from gmxb.papers.marshall2011.simulations import World, strategies, world_hedger
 from gmxb.papers.recipe import Run, Study
 
 STUDY = Study()

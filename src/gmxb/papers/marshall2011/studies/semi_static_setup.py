@@ -5,15 +5,12 @@ from math import sqrt
 import numpy as np
 import pandas as pd
 
-from gmxb.hedging.gmib_liability import GMIBLiability
-from gmxb.hedging.semi_static import Fit
-from gmxb.hedging.strategies import RollingOptions
-from gmxb.markets.accumulation import LognormalMixture
-from gmxb.papers.marshall2011.inputs.contract import Contract
-from gmxb.papers.marshall2011.inputs.market import Market
-from gmxb.papers.marshall2011.inputs.semi_static import SemiStatic
-from gmxb.papers.marshall2011.pricing import fee_if_any, sobol_pricer
-from gmxb.papers.marshall2011.simulations import (
+from gmxb.hedging.semi_static.gmib_liability import GMIBLiability
+from gmxb.hedging.semi_static.hedger import Fit
+from gmxb.hedging.semi_static.strategies import RollingOptions
+from gmxb.markets.equity.accumulation import LognormalMixture
+from gmxb.papers.marshall2011.common.pricing import fee_if_any, sobol_pricer
+from gmxb.papers.marshall2011.common.simulations import (
     FREQUENCIES,
     World,
     realised_law,
@@ -21,6 +18,9 @@ from gmxb.papers.marshall2011.simulations import (
     world_hedger,
     world_market,
 )
+from gmxb.papers.marshall2011.inputs.contract import Contract
+from gmxb.papers.marshall2011.inputs.market import Market
+from gmxb.papers.marshall2011.inputs.semi_static import SemiStatic
 from gmxb.papers.recipe import Run, Study
 
 STUDY = Study(

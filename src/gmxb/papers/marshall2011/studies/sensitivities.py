@@ -10,10 +10,10 @@ from gmxb._types import Array
 from gmxb.contracts import GMIB
 from gmxb.estimate import Estimate
 from gmxb.markets import YieldCurve
+from gmxb.papers.marshall2011.common.pricing import PLOTTED_FEES, PLOTTED_PAYOUTS, sobol_pricer
 from gmxb.papers.marshall2011.inputs.contract import Contract
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.pricing import Pricing
-from gmxb.papers.marshall2011.pricing import PLOTTED_FEES, PLOTTED_PAYOUTS, sobol_pricer
 from gmxb.papers.recipe import Run, Study
 from gmxb.valuation import GMIBPricer, mean_estimate
 from gmxb.valuation.monte_carlo import control_coefficients

@@ -6,13 +6,10 @@ from math import expm1
 import numpy as np
 import pandas as pd
 
-from gmxb.hedging.instruments import MaturityScenarios, Stock, Struck, ZeroCouponBond
-from gmxb.hedging.static import StaticHedge, StaticHedger
-from gmxb.markets.hybrid import MarketPaths
-from gmxb.papers.marshall2011.inputs.market import Market
-from gmxb.papers.marshall2011.inputs.printed_hedges import PrintedHedges
-from gmxb.papers.marshall2011.inputs.static import Static
-from gmxb.papers.marshall2011.portfolios import (
+from gmxb.hedging.static.hedger import StaticHedge, StaticHedger
+from gmxb.hedging.static.instruments import MaturityScenarios, Stock, Struck, ZeroCouponBond
+from gmxb.markets.joint.hybrid import MarketPaths
+from gmxb.papers.marshall2011.common.portfolios import (
     LEG_KEYS,
     Experiment,
     Portfolio,
@@ -23,6 +20,9 @@ from gmxb.papers.marshall2011.portfolios import (
     statistics,
     weights,
 )
+from gmxb.papers.marshall2011.inputs.market import Market
+from gmxb.papers.marshall2011.inputs.printed_hedges import PrintedHedges
+from gmxb.papers.marshall2011.inputs.static import Static
 from gmxb.papers.recipe import Run, Study
 
 STUDY = Study(

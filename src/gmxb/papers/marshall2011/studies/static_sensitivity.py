@@ -6,10 +6,18 @@ from math import sqrt
 import numpy as np
 
 from gmxb.estimate import Estimate
-from gmxb.hedging.instruments import MaturityScenarios, Stock
+from gmxb.hedging.static.instruments import MaturityScenarios, Stock
+from gmxb.papers.marshall2011.common.portfolios import (
+    Experiment,
+    Replicates,
+    key,
+    portfolios,
+    statistics,
+    units,
+    weights,
+)
 from gmxb.papers.marshall2011.inputs.market import Market
 from gmxb.papers.marshall2011.inputs.static import Static
-from gmxb.papers.marshall2011.portfolios import Experiment, Replicates, key, portfolios, statistics, units, weights
 from gmxb.papers.recipe import Run, Study
 from gmxb.papers.sampling_error import robust_spread
 

@@ -4,9 +4,9 @@ from dataclasses import fields
 
 from pydantic import Field
 
-from gmxb.markets.cir import CIR
-from gmxb.markets.short_rates import ShortRateModel
-from gmxb.markets.vasicek import Vasicek
+from gmxb.markets.rates.cir import CIR
+from gmxb.markets.rates.short_rates import ShortRateModel
+from gmxb.markets.rates.vasicek import Vasicek
 from gmxb.papers.inputs import Inputs
 
 

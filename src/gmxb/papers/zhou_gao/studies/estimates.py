@@ -8,13 +8,13 @@ from scipy.optimize import least_squares
 
 from gmxb._types import Array
 from gmxb.estimation.short_rates import fit_short_rate, time_change_dates
-from gmxb.markets.short_rates import ShortRateModel
+from gmxb.markets.rates.short_rates import ShortRateModel
 from gmxb.papers.recipe import Run, Study
-from gmxb.papers.zhou_gao.history import History, short_rate_history, yield_history
+from gmxb.papers.zhou_gao.common.history import History, short_rate_history, yield_history
 from gmxb.papers.zhou_gao.inputs.contract import Contract
 from gmxb.papers.zhou_gao.inputs.estimation import Estimation
 from gmxb.papers.zhou_gao.inputs.market import Market
-from gmxb.valuation.gao import annuity_price
+from gmxb.valuation.income.gao import annuity_price
 
 STUDY = Study(
     exhibits=("table_1", "table_2", "table_3", "text_3_3", "text_4"),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gmxb.hedging.gao import simulate_gao_hedge
+from gmxb.hedging.dynamic.gao import simulate_gao_hedge
 from gmxb.papers.recipe import Run, Study
 from gmxb.papers.zhou_gao.inputs.contract import Contract
 from gmxb.papers.zhou_gao.inputs.hedge import Hedge

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gmxb.markets.vasicek import Vasicek
+from gmxb.markets.rates.vasicek import Vasicek
 from gmxb.papers.recipe import Run, Study
-from gmxb.papers.zhou_gao import as_run
 from gmxb.papers.zhou_gao.inputs.contract import Contract
 from gmxb.papers.zhou_gao.inputs.market import Market
-from gmxb.valuation.gao import GAOCost, gao_value
+from gmxb.papers.zhou_gao.parts import as_run
+from gmxb.valuation.income.gao import GAOCost, gao_value
 
 STUDY = Study(
     exhibits=("table_4", "table_5", "table_6", "table_7", "table_8", "table_9", "table_10", "table_11"),

@@ -1,0 +1,71 @@
+"""Delta hedging of a point-to-point indexed annuity (Hardy 2003, eq. 13.30-13.33)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gmxb._arguments import checked
+from gmxb._checks import check_range
+from gmxb._types import Array
+from gmxb.contracts.eia import EIA
+from gmxb.markets.black import black_delta, black_price
+from gmxb.markets.equity.price_index import PriceIndex
+
+__all__ = ["EIAHedgeCosts", "eia_hedge_costs"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class EIAHedgeCosts:
+    """The first hedge's cost, and each path's present value of hedging errors and of trading costs."""
+
+    initial: float
+    errors: Array
+    transaction_costs: Array
+
+    @property
+    def additional(self) -> Array:
+        """What each path costs beyond the first hedge."""
+        return self.errors + self.transaction_costs
+
+    @property
+    def total(self) -> Array:
+        """The losses whose CTE is the capital required."""
+        return self.initial + self.additional
+
+
+@checked
+def eia_hedge_costs(
+    contract: EIA, market: PriceIndex, index: ArrayLike, *, transaction_cost: float = 0.0
+) -> EIAHedgeCosts:
+    """Hedge the option at `market`'s volatility along real-world paths of the price index.
+
+    `index` has shape (paths, dates), at equal steps from issue to maturity, and the hedge is reset on each date.
+    Dividends are reinvested in between. `transaction_cost` is a share of each trade in stock after the first.
+    """
+    if contract.design != "ptp":
+        raise ValueError(f"only the point-to-point design has this hedge, got {contract.design}")
+    check_range("transaction_cost", transaction_cost, at_least=0, at_most=1)
+    levels = check_range("index", index, above=0).T
+    if levels.ndim != 2 or len(levels) < 2:
+        raise ValueError(f"index must be (paths, dates), with at least two dates, got shape {levels.T.shape}")
+    exposure = contract.premium * contract.participation
+    strike = contract.guarantee - contract.premium + exposure
+
+    def hedge(time: float, level: Array) -> tuple[Array, Array, Array]:
+        """Discounted to issue: the option, the stock that is worth its exposure at maturity, and the share held."""
+        left = contract.term - time
+        stock = exposure * math.exp(-market.dividend_yield * left) * market.discount(time) * level / levels[0]
+        cash, deviation = strike * market.discount(contract.term), market.volatility * math.sqrt(left)
+        value = black_price("call", forward=stock, strike=cash, deviation=deviation)
+        return value, stock, black_delta("call", forward=stock, strike=cash, deviation=deviation)
+
+    value, stock, delta = hedge(0.0, levels[0])
+    initial, (errors, traded) = float(value[0]), np.zeros((2, value.size))
+    for time, level in zip(np.linspace(0, contract.term, len(levels))[1:], levels[1:], strict=True):
+        new_value, new_stock, new_delta = hedge(time, level)
+        errors += new_value - value - delta * (new_stock - stock)
+        traded += new_stock * np.abs(new_delta - delta)
+        value, stock, delta = new_value, new_stock, new_delta
+    return EIAHedgeCosts(initial=initial, errors=errors, transaction_costs=transaction_cost * traded)

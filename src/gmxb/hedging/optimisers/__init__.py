@@ -1,0 +1,1 @@
+"""The solvers behind static and semi-static hedges."""

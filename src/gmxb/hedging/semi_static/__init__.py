@@ -1,0 +1,1 @@
+"""Hedges that are optimised afresh on fixed dates."""

@@ -1,0 +1,1 @@
+"""Hedges that are bought once and held."""

@@ -1,0 +1,138 @@
+"""A lognormal stock correlated with Hull-White interest rates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gmxb._arguments import check_fields, checked
+from gmxb._checks import check_count, check_range, check_rate, check_volatility
+from gmxb._types import Array, OptionKind
+from gmxb.markets.black import black_price
+from gmxb.markets.curves import YieldCurve
+from gmxb.markets.rates.hull_white import HullWhite, Normals, RatePaths, check_times
+from gmxb.markets.sampling import SOBOL_BATCHES, sobol_normals
+from gmxb.markets.scenarios import Scenarios, block_sizes
+from gmxb.numerics import ornstein_uhlenbeck as ou
+
+__all__ = ["HybridMarket", "MarketPaths"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MarketPaths(RatePaths):
+    """Rate paths with the `stock` index, which starts at 1, and the market and measure that gave them.
+
+    `batches` is the number of independent Sobol scrambles, or None when the paths themselves are independent.
+    """
+
+    market: "HybridMarket"
+    stock: Array
+    drift: float | None = None
+    batches: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class HybridMarket:
+    """dS / S = r dt + volatility dW under Q, with `correlation` between W and the short rate's Brownian motion.
+
+    Under the real-world measure P the stock grows at a constant `drift` instead, and rates keep their law.
+    """
+
+    rates: HullWhite
+    volatility: float
+    correlation: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+        check_volatility("volatility", self.volatility)
+        check_range("correlation", self.correlation, at_least=-1, at_most=1)
+
+    @classmethod
+    def black_scholes(cls, *, rate: float, volatility: float) -> "HybridMarket":
+        """The market with a constant, continuously compounded `rate`."""
+        return cls(rates=HullWhite(curve=YieldCurve.flat(rate)), volatility=volatility)
+
+    def forward_deviation(self, term: ArrayLike) -> Array:
+        """The standard deviation of log S after `term` years, under Q."""
+        covariance = self.correlation * self.volatility * self.rates.volatility
+        cross = 2 * covariance * ou.loading_integral(self.rates.mean_reversion, term)
+        return np.sqrt(self.volatility**2 * np.asarray(term) + self.rates.integral_variance(term) + cross)
+
+    def option_price(
+        self,
+        kind: OptionKind,
+        *,
+        spot: ArrayLike,
+        strike: ArrayLike,
+        expiry: ArrayLike,
+        time: ArrayLike = 0.0,
+        state: ArrayLike = 0.0,
+    ) -> Array:
+        """The price at `time` of a European option on the stock (Marshall 2011, eq. 3.17). Arguments broadcast."""
+        strike_value = np.asarray(strike) * self.rates.bond_price(expiry, time=time, state=state)
+        deviation = self.forward_deviation(np.subtract(expiry, time))
+        return black_price(kind, forward=spot, strike=strike_value, deviation=deviation)
+
+    def step(
+        self, start: float, end: float, state: ArrayLike, normals: Normals, *, drift: float | None = None
+    ) -> tuple[Array, Array, Array]:
+        """One exact step from three independent normals: `normals[0]` for the stock, the others for the rate.
+
+        Returns the rate state at `end`, the integral of r, and the stock's log-return.
+        """
+        length = end - start
+        new_state, integral, rate_shock = self.rates.step(start, end, state, normals[1:])
+        shock = self.correlation * rate_shock + np.sqrt((1 - self.correlation**2) * length) * normals[0]
+        growth = integral if drift is None else drift * length
+        return new_state, integral, growth - self.volatility**2 * length / 2 + self.volatility * shock
+
+    def index_names(self) -> tuple[str, ...]:
+        """The name of its one index."""
+        return ("equity",)
+
+    def bond_terms(self, time: float, maturities: Array) -> tuple[Array, Array]:
+        """As `ScenarioSource` asks."""
+        return self.rates.bond_terms(time, maturities)
+
+    def scenarios(self, times: Array, *, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
+        """Risk-neutral paths in blocks, for the engine."""
+        for size in block_sizes(paths, times.size - 1):
+            block = self.simulate(times=times, paths=size, rng=rng)
+            variance = np.full((times.size, 1, 1), self.volatility**2)
+            yield Scenarios(
+                times=times,
+                levels=block.stock.T[:, None],
+                discount=block.discount.T,
+                rate_state=block.state.T,
+                variance=variance,
+            )
+
+    @checked
+    def simulate(
+        self, *, times: ArrayLike, paths: int, rng: np.random.Generator, drift: float | None = None, sobol: bool = False
+    ) -> MarketPaths:
+        """Paths with no discretisation error at `times`, which start at 0.
+
+        With `drift` (continuous, a year) they follow P, otherwise Q. With `sobol`, `paths` must be a power of two.
+        """
+        times = check_times(times)
+        check_count("paths", paths)
+        if drift is not None:
+            check_rate("drift", drift)
+        points = sobol_normals(steps=times.size - 1, factors=3, paths=paths, rng=rng) if sobol else None
+        state, log_discount, log_stock = np.zeros((3, times.size, paths))
+        for k in range(1, times.size):
+            normals = rng.standard_normal((3, paths)) if points is None else points[k - 1]
+            state[k], integral, log_return = self.step(times[k - 1], times[k], state[k - 1], normals, drift=drift)
+            log_discount[k] = log_discount[k - 1] - integral
+            log_stock[k] = log_stock[k - 1] + log_return
+        return MarketPaths(
+            market=self,
+            times=times,
+            state=state.T,
+            discount=np.exp(log_discount, out=log_discount).T,
+            stock=np.exp(log_stock, out=log_stock).T,
+            drift=drift,
+            batches=SOBOL_BATCHES if sobol else None,
+        )

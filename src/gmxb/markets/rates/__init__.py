@@ -1,0 +1,1 @@
+"""Models of interest rates: short rates and lattices."""

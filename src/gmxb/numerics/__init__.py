@@ -1,0 +1,1 @@
+"""Mathematics that several layers share, and that knows no market or contract."""

@@ -1,0 +1,1 @@
+"""What several studies or figures of this work share."""

@@ -1,0 +1,1 @@
+"""Replacement parts, where the work ran something other than it states."""

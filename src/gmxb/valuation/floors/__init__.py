@@ -1,0 +1,1 @@
+"""Death and accumulation benefits, as puts."""

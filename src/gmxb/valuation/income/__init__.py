@@ -1,0 +1,1 @@
+"""Income benefits and annuity options."""

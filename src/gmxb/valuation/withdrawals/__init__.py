@@ -1,0 +1,1 @@
+"""Withdrawal benefits, by finite differences."""
