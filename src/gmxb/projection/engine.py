@@ -45,6 +45,7 @@ class Walk:
     states : of shape (policies, recorded dates, paths), for a policy still in force. "account_before" and "base_before"
         are as the date's top-up sees them. "account", "base" (the greatest), "death_base", "balance" and "in_force"
         follow all its events. So does "gain": the present value so far of the benefits, less all charges.
+        With `whole_account` and no periods, a flow's name records its present value so far.
     """
 
     scenarios: Scenarios
@@ -179,8 +180,9 @@ def walk_book(
     """`Engine.walk` for policies that are already laid out."""
     from gmxb.projection import _kernel as kernel
 
+    recordable = (*kernel.FLOWS, *kernel.STATES)
     for name in record:
-        check_choice("a state to record", name, kernel.STATES)
+        check_choice("a state to record", name, recordable if whole_account and periods is None else kernel.STATES)
     names = kernel.FLOWS if whole_account else kernel.FLOWS[: kernel.FLOWS.index("charges")]
     count, slots = len(book.policies), np.full(book.times.size, -1)
     kept = range(slots.size) if dates is None else dates
@@ -194,7 +196,7 @@ def walk_book(
         totals=np.zeros((count, len(names), scenarios.paths)),
         periods=numbers,
         by_period=np.zeros((numbers.max(initial=-1) + 1, len(names), scenarios.paths)),
-        recorded=np.array([kernel.STATES.index(name) for name in record], dtype=np.int64),
+        recorded=np.array([recordable.index(name) - len(kernel.FLOWS) for name in record], dtype=np.int64),
         slots=slots,
         history=np.zeros((count, len(record), len(kept), scenarios.paths)),
         whole_account=bool(whole_account),

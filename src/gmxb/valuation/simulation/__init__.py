@@ -1,0 +1,1 @@
+"""Values by simulation on the engine."""
