@@ -16,6 +16,7 @@ from .gmib import GMIBState as GMIBState
 from .gmwb import GMWB as GMWB
 from .policy import Fund as Fund
 from .policy import Policy as Policy
+from .policy_file import read_policy as read_policy
 from .riders import AccumulationBenefit as AccumulationBenefit
 from .riders import DeathBenefit as DeathBenefit
 from .riders import IncomeBenefit as IncomeBenefit

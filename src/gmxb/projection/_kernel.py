@@ -15,7 +15,9 @@ from numpy.typing import NDArray
 from gmxb._jit import inlined, kernel_part, lean_kernel
 from gmxb._types import Array
 
-TILE = 128
+TILE = 512
+# Rows a power of two apart would compete for the same lines of the cache.
+ROW_LENGTH = TILE + 24
 
 # The three moments at which holders may leave, and at which a base may be credited.
 # Numba would compile a function afresh for each plain integer constant that it is called with.
@@ -143,7 +145,7 @@ class Output(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """(`ROWS`, `TILE`), (covers, `COVER_ROWS`, `TILE`) and (2, holdings)."""
+    """(`ROWS`, `ROW_LENGTH`), (covers, `COVER_ROWS`, `ROW_LENGTH`) and (2, holdings)."""
 
     rows: Array
     bases: Array
@@ -167,30 +169,37 @@ def _walk_policy(book: Book, index: int, paths: Paths, first: int, n: int, outpu
     rows, bases, held = work
     whole, last, force = output.whole_account, policy.last_date, policy.fee_force + policy.other_force
     always_busy = _start(covers, holdings, pool, rows, bases, held, n)
+    always_busy |= policy.surrender_charges > 0 and policy.lapse_rates > 0
     always_busy |= whole or force > 0 or policy.lapses_by_path or policy.settles_midway or len(output.recorded) > 0
+    rolls = always_busy & 2 > 0
+    for c in range(len(covers)):
+        rolls |= covers[c].rollup_force != 0
     alive, kept, step, taken = policy.in_force, 1.0, -1.0, 0.0
     for date in range(last + 1):
-        busy = always_busy > 0 or date == last or _has_event(policy, covers, pool, date)
+        eventful = date == last or _has_event(policy, covers, pool, date)
+        busy = always_busy > 0 or eventful
         if busy:
             _value_account(holdings, held, kept, paths, date, first, rows, n)
-        changed = _roll_up(covers, pool, WITH_GROWTH, date, paths, first, rows, bases, n)
+        changed = rolls and _roll_up(covers, pool, WITH_GROWTH, date, paths.bridges, first, rows, bases, n)
         if changed or date == 0:
             _gather_bases(covers, rows, bases, n)
-        alive = _leave(policy, covers, pool, BEFORE_EVENTS, date, alive, busy, whole, rows, bases, n)
-        changed = _roll_up(covers, pool, BEFORE_EVENTS, date, paths, first, rows, bases, n)
+        if policy.deaths[BEFORE_EVENTS] or policy.lapse_years[BEFORE_EVENTS]:
+            alive = _leave(policy, covers, pool, BEFORE_EVENTS, date, alive, busy, whole, rows, bases, n)
+        changed = rolls and _roll_up(covers, pool, BEFORE_EVENTS, date, paths.bridges, first, rows, bases, n)
         moved = False
-        if busy:
+        if eventful:
             moved = _fees_steps_and_withdrawals(policy, covers, pool, date, alive, changed, rows, bases, n)
         elif changed:
             _gather_bases(covers, rows, bases, n)
-        alive = _leave(policy, covers, pool, AFTER_WITHDRAWAL, date, alive, busy, whole, rows, bases, n)
+        if policy.deaths[AFTER_WITHDRAWAL] or policy.lapse_years[AFTER_WITHDRAWAL]:
+            alive = _leave(policy, covers, pool, AFTER_WITHDRAWAL, date, alive, busy, whole, rows, bases, n)
         recording = len(output.recorded) > 0 and output.slots[date] >= 0
         if recording:
             _copy(rows[_ACCOUNT], rows[_ACCOUNT_BEFORE], n)
             _copy(rows[_BASE], rows[_BASE_BEFORE], n)
-        if busy:
+        if eventful:
             moved |= _top_up_and_renew(covers, pool, date, last, alive, paths, first, rows, bases, n)
-        if _roll_up(covers, pool, AFTER_EVENTS, date, paths, first, rows, bases, n):
+        if rolls and _roll_up(covers, pool, AFTER_EVENTS, date, paths.bridges, first, rows, bases, n):
             _gather_bases(covers, rows, bases, n)
         if moved:
             units, account, worth = rows[_UNITS], rows[_ACCOUNT], rows[_WORTH]
@@ -201,7 +210,8 @@ def _walk_policy(book: Book, index: int, paths: Paths, first: int, n: int, outpu
         if date == last:
             _tally(rows[_PAYOUTS], rows[_WEIGHT], alive, rows[_ACCOUNT], n)
         else:
-            alive = _leave(policy, covers, pool, AFTER_EVENTS, date + 1, alive, busy, whole, rows, bases, n)
+            if policy.deaths[AFTER_EVENTS] or policy.lapse_years[AFTER_EVENTS]:
+                alive = _leave(policy, covers, pool, AFTER_EVENTS, date + 1, alive, busy, whole, rows, bases, n)
             # The next step's continuous charges, which are worth today what the account will lose by them.
             if abs(times[date + 1] - times[date] - step) > 1e-12:
                 step = times[date + 1] - times[date]
@@ -213,7 +223,10 @@ def _walk_policy(book: Book, index: int, paths: Paths, first: int, n: int, outpu
             if whole and policy.other_force:
                 _tally(rows[_CHARGES], rows[_WEIGHT], alive * taken * policy.other_force / force, rows[_ACCOUNT], n)
             kept *= 1 - taken
-            _charge_funds(holdings, held, alive * kept * whole, paths, date, first, rows, n)
+            if whole:
+                _charge_funds(holdings, held, alive * kept, paths.funds, date, first, rows, n)
+            for h in range(len(holdings)):
+                held[0, h] *= held[1, h]
             if policy.settles_midway or always_busy & 2:
                 opening, account = rows[_OPENING], rows[_ACCOUNT]
                 for s in range(n):
@@ -247,21 +260,17 @@ def _start(covers: Any, holdings: Any, pool: Array, rows: Array, bases: Array, h
     return needs
 
 
-@kernel_part
+@inlined
 def _has_event(policy: Any, covers: Any, pool: Array, date: int) -> bool:
-    found = (
-        pool[policy.fee_years + date]
-        + pool[policy.surrender_charges + date]
-        + pool[policy.surrender_charges + date + 1]
-    )
+    found = pool[policy.fee_years + date]
     for c in range(len(covers)):
         cover = covers[c]
         found += pool[cover.steps_before_fee + date] + pool[cover.steps + date] + pool[cover.restarts + date]
-        found += pool[cover.top_ups + date] + pool[cover.withdrawals + date]
+        found += pool[cover.top_ups + date] + pool[cover.withdrawals + date] + cover.reset_steps
     return bool(found != 0)
 
 
-@kernel_part
+@inlined
 def _value_account(
     holdings: Any, held: Array, kept: float, paths: Paths, date: int, first: int, rows: Array, n: int
 ) -> None:
@@ -290,27 +299,26 @@ def _value_account(
 
 @kernel_part
 def _charge_funds(
-    holdings: Any, held: Array, share: float, paths: Paths, date: int, first: int, rows: Array, n: int
+    holdings: Any, held: Array, share: float, funds: Array, date: int, first: int, rows: Array, n: int
 ) -> None:
     for h in range(len(holdings)):
-        if share and holdings[h].charge_force:
-            fund, amount = paths.funds[date, holdings[h].fund, first:], share * held[0, h] * (1 - held[1, h])
+        if holdings[h].charge_force:
+            fund, amount = funds[date, holdings[h].fund, first:], share * held[0, h] * (1 - held[1, h])
             charges, weight, units = rows[_CHARGES], rows[_WEIGHT], rows[_UNITS]
             for s in range(n):
                 charges[s] += amount * weight[s] * units[s] * fund[s]
-        held[0, h] *= held[1, h]
 
 
 @kernel_part
 def _roll_up(
-    covers: Any, pool: Array, moment: int, date: int, paths: Paths, first: int, rows: Array, bases: Array, n: int
+    covers: Any, pool: Array, moment: int, date: int, bridges: Array, first: int, rows: Array, bases: Array, n: int
 ) -> bool:
     changed = False
     for c in range(len(covers)):
         cover = covers[c]
         years = pool[cover.rollup_years[moment] + date]
         if moment == WITH_GROWTH and date and (cover.lookback or (cover.reset_steps and cover.rollup_force)):
-            _roll_up_by_path(cover, pool, years, date, paths.bridges, first, rows, bases[c], n)
+            _roll_up_by_path(cover, pool, years, date, bridges, first, rows, bases[c], n)
             changed = True
         elif years and cover.rollup_force:
             growth, rolled, left = math.exp(cover.rollup_force * years), bases[c, _ROLLED], bases[c, _LEFT]

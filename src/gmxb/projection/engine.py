@@ -202,8 +202,8 @@ def walk_book(
         whole_account=bool(whole_account),
     )
     work = kernel.Workspace(
-        rows=np.zeros((kernel.ROWS, kernel.TILE)),
-        bases=np.zeros((book.policies["covers"].max(), kernel.COVER_ROWS, kernel.TILE)),
+        rows=np.zeros((kernel.ROWS, kernel.ROW_LENGTH)),
+        bases=np.zeros((book.policies["covers"].max(), kernel.COVER_ROWS, kernel.ROW_LENGTH)),
         held=np.ones((2, book.policies["holdings"].max())),
     )
     arrays = (scenarios.discount, scenarios.rate_state, funds, np.zeros((0, 0)) if bridges is None else bridges)
