@@ -33,7 +33,9 @@ class SplineBasis:
     def spanning(cls, states: Array, *, knots: int = 16) -> Self:
         """The basis for this sample, with at most so many `knots` in the first variable."""
         ordered = np.sort(states[0]).astype(float)
-        low, high = np.quantile(states[1:], [0.001, 0.999], axis=1)[:, :, None] if len(states) > 1 else np.zeros((2, 0, 1))
+        low, high = (
+            np.quantile(states[1:], [0.001, 0.999], axis=1)[:, :, None] if len(states) > 1 else np.zeros((2, 0, 1))
+        )
         varies = (high - low > 1e-5 * np.abs(high))[:, 0] & (ordered.size >= _COARSE_KNOTS * _PATHS_A_KNOT)
         return cls(
             knots=_quantile_knots(ordered, knots),

@@ -11,10 +11,12 @@ from gmxb._checks import check_count, check_range, check_rate, check_volatility
 from gmxb._types import Array, OptionKind
 from gmxb.markets.black import black_price
 from gmxb.markets.curves import YieldCurve
+from gmxb.markets.pricing.black_scholes import BlackScholes
 from gmxb.markets.rates.hull_white import HullWhite, Normals, RatePaths, check_times
 from gmxb.markets.sampling import SOBOL_BATCHES, sobol_normals
-from gmxb.markets.scenarios import Scenarios, block_sizes
+from gmxb.markets.scenarios import Scenarios
 from gmxb.numerics import ornstein_uhlenbeck as ou
+from gmxb.numerics.correlation import correlation_factor
 
 __all__ = ["HybridMarket", "MarketPaths"]
 
@@ -97,16 +99,10 @@ class HybridMarket:
 
     def scenarios(self, times: Array, *, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
         """Risk-neutral paths in blocks, for the engine."""
-        for size in block_sizes(paths, times.size - 1):
-            block = self.simulate(times=times, paths=size, rng=rng)
-            variance = np.full((times.size, 1, 1), self.volatility**2)
-            yield Scenarios(
-                times=times,
-                levels=block.stock.T[:, None],
-                discount=block.discount.T,
-                rate_state=block.state.T,
-                variance=variance,
-            )
+        from gmxb.markets.joint._paths import draw_blocks  # brings numba, which is slow to import
+
+        factor = correlation_factor("correlation", np.array([[1, self.correlation], [self.correlation, 1]], float))
+        return draw_blocks(self.rates, [BlackScholes(self.volatility)], factor, times, paths=paths, rng=rng)
 
     @checked
     def simulate(

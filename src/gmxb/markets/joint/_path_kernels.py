@@ -1,0 +1,77 @@
+"""The loops that turn a market's normals into discount factors and index levels. Paths are the last axis."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gmxb._jit import kernel
+from gmxb._types import Array
+
+
+class RateSteps(NamedTuple):
+    """For each step, how the rate state and the integral of r follow from the state and two normals.
+
+    The first normal is the move of the rate's Brownian motion.
+    """
+
+    decay: Array
+    state_weights: Array
+    level: Array
+    loading: Array
+    integral_weights: Array
+
+
+@kernel
+def correlate(factor: Array, normals: Array) -> None:
+    """Multiply `normals`, of shape (variables, steps, paths), in place by a lower triangular `factor`."""
+    for step in range(normals.shape[1]):
+        for i in range(len(factor) - 1, 0, -1):
+            row, own = normals[i, step], factor[i, i]
+            for path in range(row.size):
+                row[path] *= own
+            for j in range(i):
+                other, weight = normals[j, step], factor[i, j]
+                for path in range(row.size):
+                    row[path] += weight * other[path]
+
+
+@kernel
+def walk_rates(steps: RateSteps, first: Array, second: Array, state: Array, interest: Array) -> None:
+    """Fill the rate `state`, and the integral of r since today."""
+    state[0], interest[0] = 0.0, 0.0
+    for k in range(len(first)):
+        decay, level, loading = steps.decay[k], steps.level[k], steps.loading[k]
+        (a, b), (c, d) = steps.state_weights[k], steps.integral_weights[k]
+        now, new, before, after, one, two = state[k], state[k + 1], interest[k], interest[k + 1], first[k], second[k]
+        for path in range(now.size):
+            new[path] = decay * now[path] + a * one[path] + b * two[path]
+        for path in range(now.size):
+            after[path] = before[path] + level + loading * now[path] + c * one[path] + d * two[path]
+
+
+@kernel
+def fill_levels(log_returns: Array, growth: Array, levels: Array, index: int) -> None:
+    """levels[:, index] = exp(the sum of `log_returns` so far + `growth`), where `growth` may have one column."""
+    total = np.zeros(log_returns.shape[1])
+    levels[0, index] = 1.0
+    for k in range(len(log_returns)):
+        row, change, extra = levels[k + 1, index], log_returns[k], growth[k + 1]
+        for path in range(total.size):
+            total[path] += change[path]
+        if extra.size == 1:
+            shared = extra[0]
+            for path in range(total.size):
+                row[path] = math.exp(total[path] + shared)
+        else:
+            for path in range(total.size):
+                row[path] = math.exp(total[path] + extra[path])
+
+
+@kernel
+def to_discount(interest: Array) -> None:
+    """Replace each entry by exp(-entry)."""
+    for k in range(len(interest)):
+        row = interest[k]
+        for path in range(row.size):
+            row[path] = math.exp(-row[path])
