@@ -39,7 +39,8 @@ class Exhibit:
     ----------
     work, name : its keys, such as "marshall2011" and "table_2_2".
     title, unit : in our words.
-    page, section : where the work prints it. `page` is None where our copy of the work shows none.
+    page, section : where the work prints it. If our copy does not show its page, `page` is the first of its section
+        or chapter, and None for a work with no page numbers.
     """
 
     def __init__(self, work: str, name: str, *, results: Path | None = None, slots: tuple[str, ...] = ()) -> None:
@@ -54,10 +55,8 @@ class Exhibit:
     @property
     def citation(self) -> str:
         """Author, year, exhibit and place."""
-        place = f"p. {self.page}" if self.page else self.section and f"section {self.section}"
-        place = place.replace("section Appendix", "Appendix")
         name = "in the text" if self.name.startswith("text") else exhibit_label(self.name)
-        return ", ".join(filter(None, (short_citation(self.work), name, place)))
+        return ", ".join(filter(None, (short_citation(self.work), name, self._caption.place)))
 
     @property
     def printed(self) -> pd.DataFrame:

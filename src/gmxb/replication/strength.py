@@ -36,6 +36,7 @@ def strength(lines: Sequence[Line]) -> dict[str, Any]:
         "exhibit": exhibit,
         "title": named.title,
         "page": named.page,
+        "page_of": named.page_of if named.page else None,
         "section": named.section,
         "numbers": len(lines),
         **{outcome: counts[outcome] for outcome in OUTCOMES},
