@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gmxb.replication.process import SINGLE_THREADED
 from gmxb.replication.stamps import deliver
+from gmxb.replication.warm import CLIENT
 
 
 def execute(script: Path, stamp: Path | None = None) -> None:
@@ -19,9 +20,25 @@ def execute(script: Path, stamp: Path | None = None) -> None:
     notebook = jupytext.read(script)
     resources = {"metadata": {"path": str(destination.parent)}}
     client = NotebookClient(
-        notebook, kernel_name="python3", record_timing=False, coalesce_streams=True, resources=resources
+        notebook,
+        kernel_name="python3",
+        record_timing=False,
+        coalesce_streams=True,
+        resources=resources,
+        shutdown_kernel="immediate",
     )
-    client.execute()
+    # The kernel is this Python's own, started like any job.
+    client.km = client.create_kernel_manager()
+    client.km.kernel_spec.argv = [
+        sys.executable,
+        "-S",
+        str(CLIENT),
+        "-",
+        "ipykernel_launcher",
+        "-f",
+        "{connection_file}",
+    ]
+    client.execute(cleanup_kc=True)
     notebook.metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},

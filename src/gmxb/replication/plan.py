@@ -6,7 +6,7 @@ import os
 import shlex
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -30,7 +30,11 @@ from gmxb.replication.settings import Settings
 from gmxb.replication.stamps import planned_stamp, stamp_folder
 from gmxb.replication.summary import run_label
 from gmxb.replication.verdict import failure, verdict
+from gmxb.replication.warm import CLIENT, warm_process
 from gmxb.replication.watch import WATCHER, usual_seconds
+
+# With fewer jobs, each imports only what it needs sooner than one process imports everything.
+_WORTH_WARMING = 8
 
 
 def check_destination(out: Path, settings: Settings) -> None:
@@ -63,7 +67,9 @@ class Plan:
         self.scripts = sorted(notebooks.glob("*.py")) if notebooks and self.out == Path() else []
         self.python = shlex.quote(sys.executable)
         options = shlex.join(["--out", str(self.out), "--settings", self.state("settings.json")])
-        self.command = f"{self.python} -m gmxb.replication.job {options}"
+        self.run, self.times = f"{self.python} -S {shlex.quote(str(CLIENT))}", self.state("times")
+        self.job = f"gmxb.replication.job {options}"
+        self._held = ExitStack()
         recall_outlines(Path(self.state("outlines.json")))
         self._stamps: dict[str, str] = {}
         self._present: set[Path] = set()
@@ -141,6 +147,10 @@ class Plan:
         stamps = [Path(str(file)).resolve() for job in self._workflow.dag.needrun_jobs() for file in job.output]
         agenda = {str(stamp): usual_seconds(stamp.parent.name, quick=self.settings.quick) for stamp in stamps}
         self._tell("agenda", json.dumps(agenda))
+        if self._workflow.local_exec and len(stamps) >= _WORTH_WARMING:
+            rules = " ".join(stamp.parent.name for stamp in stamps)
+            self._held.enter_context(warm_process(figures="_draw_" in rules, notebooks="notebook_" in rules))
+            atexit.register(self._held.close)
 
     def finish(self) -> None:
         """Keep the ledger true to the folder, whichever targets were asked for, and give the verdict."""

@@ -44,14 +44,12 @@ for job in plan.jobs:
             plan.stamp(job),
         log:
             plan.state(f"logs/{job.name}.log"),
-        benchmark:
-            plan.state(f"times/{job.name}.tsv")
         priority: plan.priority(job)
         threads: 1
         resources:
             mem_mb=job.study.memory_mb,
         shell:
-            "{plan.command} --stamp {output:q} --merge {rule} > {log:q} 2>&1"
+            "{plan.run} {plan.times:q}/{rule}.tsv {plan.job} --stamp {output:q} --merge {rule} > {log:q} 2>&1"
 
     if job.study.shards:
 
@@ -64,8 +62,6 @@ for job in plan.jobs:
                 plan.shard_stamp(job, "{shard}"),
             log:
                 plan.state(f"logs/{job.name}.{{shard}}.log"),
-            benchmark:
-                plan.state(f"times/{job.name}.{{shard}}.tsv")
             priority: 3
             threads: 1
             resources:
@@ -73,7 +69,8 @@ for job in plan.jobs:
             params:
                 study=job.name,
             shell:
-                "{plan.command} --stamp {output:q} --shard {wildcards.shard} {params.study} > {log:q} 2>&1"
+                "{plan.run} {plan.times:q}/{params.study}.{wildcards.shard}.tsv {plan.job} --stamp {output:q}"
+                " --shard {wildcards.shard} {params.study} > {log:q} 2>&1"
 
 
 for script in plan.scripts:
@@ -87,9 +84,7 @@ for script in plan.scripts:
             plan.notebook_stamp(script),
         log:
             plan.state(f"logs/notebook_{script.stem}.log"),
-        benchmark:
-            plan.state(f"times/notebook_{script.stem}.tsv")
         params:
             script=script,
         shell:
-            "{plan.python} -m gmxb.replication.notebooks {params.script:q} {output:q} > {log:q} 2>&1"
+            "{plan.run} {plan.times:q}/{rule}.tsv gmxb.replication.notebooks {params.script:q} {output:q} > {log:q} 2>&1"
