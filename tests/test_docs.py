@@ -1,6 +1,7 @@
 """The docs' examples run, their links lead somewhere, and the generated pages are current."""
 
 import importlib
+import inspect
 import re
 import runpy
 import shlex
@@ -71,7 +72,7 @@ def test_the_printed_inputs_are_a_config_that_changes_nothing(source, root, caps
             assert "slot" not in (info.json_schema_extra or {}) or f".{key}`" in slots
 
 
-@pytest.mark.parametrize("package", [name for name in gmxb.__all__ if name.islower()])
+@pytest.mark.parametrize("package", [name for name in gmxb.__all__ if inspect.ismodule(getattr(gmxb, name))])
 def test_a_package_exports_what_its_modules_list(package, root):
     folder = root / "src/gmxb" / package
     modules = [

@@ -41,3 +41,9 @@ from .withdrawals.policies import WithdrawalPolicy as WithdrawalPolicy
 from .withdrawals.policies import optimal_withdrawals as optimal_withdrawals
 from .withdrawals.policies import surrender_frontier as surrender_frontier
 from .withdrawals.simulation import simulate_withdrawal_value as simulate_withdrawal_value
+from .pricing import value as value
+from .pricing import fair_fee as fair_fee
+from .sensitivities import greeks as greeks
+from .results import Greeks as Greeks
+from .results import Quantity as Quantity
+from .results import Valuation as Valuation

@@ -11,7 +11,7 @@ from gmxb.estimate import Estimate, sample_estimate
 
 __all__ = ["mean_estimate"]
 
-_SAMPLES_PER_CONTROL = 20
+SAMPLES_PER_CONTROL = 20
 
 
 def mean_estimate(samples: ArrayLike, *, controls: Sequence[Array] = (), batches: int | None = None) -> Estimate:
@@ -28,7 +28,7 @@ def mean_estimate(samples: ArrayLike, *, controls: Sequence[Array] = (), batches
     if values.ndim != 1 or values.size < 2:
         raise ValueError(f"samples must be a vector of at least 2 values, got shape {values.shape}")
     size = values.size
-    if 0 < len(controls) <= size / _SAMPLES_PER_CONTROL:
+    if 0 < len(controls) <= size / SAMPLES_PER_CONTROL:
         values = values - control_coefficients(values, controls) @ np.asarray(controls)
     if batches is not None:
         if batches < 2 or values.size % batches:

@@ -8,7 +8,7 @@ step, in the benefit and the fees alike; without it, at its moment. Return-of-pr
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -80,13 +80,22 @@ def floor_value(
     steps_per_year: int | None = None,
 ) -> FloorValue:
     """The contract's value at its own fee. The error is the change from halving the quadrature's nodes."""
-    fine, coarse = (
-        _legs(contract, market, _periods(contract, mortality, steps_per_year, nodes)) for nodes in (_NODES, _NODES // 2)
-    )
+    fine, coarse = floor_legs(contract, market, mortality, steps_per_year).T.tolist()
     guarantee, charges = fine
     income = charges * contract.fee_share
     error = abs(guarantee - coarse[0]) + abs(charges - coarse[1])
     return FloorValue(contract.premium + guarantee - charges, error, guarantee, income)
+
+
+def floor_legs(
+    contract: GMDB | GMAB, market: Any, mortality: Mortality | None, steps_per_year: int | None, *, growth: float = 1.0
+) -> Array:
+    """The guarantee and all charges, each from all the nodes and from half of them.
+
+    Without rollovers or a lookback, `market` may be any that prices a put.
+    """
+    exits = (_periods(contract, mortality, steps_per_year, nodes) for nodes in (_NODES, _NODES // 2))
+    return np.transpose([_legs(contract, market, periods, growth) for periods in exits])
 
 
 @checked
@@ -192,7 +201,7 @@ def _periods(
     accumulates = isinstance(contract, GMAB)
     _check_death_benefit(contract, mortality)
     if isinstance(contract, GMAB) and contract.reset is not None:
-        raise ValueError("a voluntary reset has no closed form; simulate it with `project`")
+        raise ValueError("a voluntary reset has no closed form; `gmxb.value` and `project` simulate it")
     if steps_per_year is not None:
         check_count("steps_per_year", steps_per_year)
         check_range("steps_per_year", steps_per_year, at_most=1000)
@@ -216,7 +225,7 @@ def _legs(
 ) -> tuple[float, float]:
     """The values of the guarantee and of all charges, after the account has jumped by the factor `growth`."""
     if len(periods) > 1 and market.rates.volatility:
-        raise ValueError("rollovers have a closed form only if rates have no volatility")
+        raise ValueError("rollovers have a closed form only if rates have no volatility; `gmxb.value` simulates them")
     force, curve = contract.fee + contract.other_charges, market.rates.curve
     # Present values, for a holder who lives, of the account and of the guaranteed level at the start of the period.
     account, level = contract.premium * growth, contract.initial_guarantee
@@ -225,8 +234,11 @@ def _legs(
         elapsed = period.times - period.start
         forward = account * np.exp(-force * elapsed)
         rolled_up = contract.rollup_factor(elapsed, duration=0.0 if period.start else contract.duration)
-        strike = level * rolled_up * curve.discount(period.times) / curve.discount(period.start)
-        puts = black_price("put", forward=forward, strike=strike, deviation=market.forward_deviation(elapsed))
+        if period.start:
+            strike = level * rolled_up * curve.discount(period.times) / curve.discount(period.start)
+            puts = black_price("put", forward=forward, strike=strike, deviation=market.forward_deviation(elapsed))
+        else:
+            puts = market.option_price("put", spot=forward, strike=level * rolled_up, expiry=elapsed)
         if contract.lookback:
             puts = puts + _lookback_premium(contract, market, account, level, elapsed)
         guarantee += float(period.covered @ puts)
@@ -238,7 +250,10 @@ def _legs(
 def _lookback_premium(contract: GMDB | GMAB, market: HybridMarket, account: float, peak: float, times: Array) -> Array:
     """What following the peak adds to the put struck at today's peak (Goldman, Sosin and Gatto's formula)."""
     if market.rates.volatility or np.ptp(market.rates.curve.yields) or (contract.rollups_per_year and contract.rollup):
-        raise ValueError("a lookback has a closed form only with a flat, constant rate and a continuous roll-up")
+        raise ValueError(
+            "a lookback has a closed form only with a flat, constant rate and a continuous roll-up; `gmxb.value` "
+            "simulates the others"
+        )
     volatility = float(check_range("volatility under a lookback", market.volatility, above=0))
     rate = float(market.rates.curve.zero_rate(1.0)) - np.log1p(contract.rollup)
     carry, deviation = rate - contract.fee - contract.other_charges, volatility * np.sqrt(times)

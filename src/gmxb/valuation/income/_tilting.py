@@ -64,7 +64,7 @@ def annuity_paths(paths: MarketPaths, annuity: Annuity, term: int) -> MarketPath
         return paths
 
     # Each claim is the exponential of a form that is linear in the normals, held as (constant, loadings).
-    forms = _linear_forms(market, term)
+    forms = linear_forms(market, np.arange(term + 1), np.arange(term + 1))
     (state_form, discount_form, stock_form), paid = forms, np.asarray(annuity.payments) > 0
     levels = np.log(market.rates.bond_price(term + tenors[paid], time=term) * np.asarray(annuity.payments)[paid])
     loadings = ou.loading(market.rates.mean_reversion, tenors[paid])
@@ -90,13 +90,14 @@ def annuity_paths(paths: MarketPaths, annuity: Annuity, term: int) -> MarketPath
     return replace(paths, times=paths.times[dates], state=state, discount=np.exp(log_discount), stock=np.exp(log_stock))
 
 
-def _linear_forms(market: HybridMarket, term: int) -> Array:
-    """The rate state, log discount and log stock on each anniversary: a constant, then a loading on each normal."""
-    normals = np.eye(3 * term + 1)[1:].reshape(term, 3, -1)
-    forms = np.zeros((3, term + 1, 3 * term + 1))
-    for year in range(term):
-        state, interest, growth = market.step(year, year + 1, forms[0, year], normals[year])
-        forms[:, year + 1] = state, forms[1, year] - interest, forms[2, year] + growth
+def linear_forms(market: HybridMarket, times: Array, kept: Array) -> Array:
+    """The rate state, log discount and log stock on the `kept` dates: a constant, then a loading on each normal."""
+    size = 3 * times.size - 2
+    now, forms = np.zeros((3, size)), np.zeros((3, len(kept), size))
+    for k in range(int(kept[-1])):
+        state, interest, growth = market.step(times[k], times[k + 1], now[0], np.eye(3, size, 3 * k + 1))
+        now = np.array([state, now[1] - interest, now[2] + growth])
+        forms[:, kept == k + 1] = now[:, None]
     forms[..., 1:] -= forms[..., :1]
     return forms
 

@@ -9,6 +9,7 @@ from scipy.special import gammaln, ndtr, xlogy
 
 from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count, check_range
+from gmxb._types import Array
 from gmxb.contracts.eia import EIA
 from gmxb.estimate import Estimate
 from gmxb.markets.black import black_d1, black_price
@@ -128,6 +129,12 @@ def trinomial_year(contract: EIA, market: PriceIndex, middle: Middle) -> tuple[l
     if middle == "mean" and between > 1e-12:
         credit = (mean_credit(contract, market) - low * floor - high * cap) / between
     return [low, between, high], [floor, credit, cap]
+
+
+def eia_legs(contract: EIA, market: PriceIndex) -> tuple[Array, Array]:
+    """The whole benefit, and the guarantee's top-up within it, each from all the nodes and from half of them."""
+    value = np.array([_value(contract, market, nodes) for nodes in (_NODES, _NODES // 2)])
+    return value, np.maximum(value - market.discount(contract.term) * _mean_amount(contract, market), 0)
 
 
 def _value(contract: EIA, market: PriceIndex, nodes: int) -> float:

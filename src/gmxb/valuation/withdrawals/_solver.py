@@ -8,17 +8,18 @@ between the dates of the contract, where L generates the account and the short r
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gmxb._types import Array
-from gmxb.contracts.gmwb import GMWB
+from gmxb.contracts.gmwb import GMWB, WithdrawalContract
 from gmxb.lives.lifetime import Lifetime
 from gmxb.valuation.withdrawals._grid import WithdrawalGrid
 from gmxb.valuation.withdrawals._kernels import march, withdraw_optimally
 
-_SURRENDER = 4
+_DEATHS, _SURRENDER = 3, 4
 
 
 class WithdrawalSolver:
@@ -40,10 +41,10 @@ class WithdrawalSolver:
         self._account_terms, self._rate_terms = grid.account_terms(income), grid.rate_terms()
         self._work, self._factorised = np.zeros((4, 3, grid.nodes)), np.zeros(3)
 
-    def value(self, fee: float) -> float:
-        """The value at time 0 of the grid's account."""
+    def value(self, fee: float, *, rebate: float = 0.0) -> float:
+        """The value at time 0 of the grid's account, if the holder gets back the share `rebate` of fees and penalties."""
         nodes, weights = self.grid.interpolation(self.grid.account)
-        values = self._solve(fee).reshape(self.grid.shape)
+        values = self._solve(fee, rebate=rebate).reshape(self.grid.shape)
         return float(np.sum(weights * values[nodes, self.grid.shape[1] // 2, 0]))
 
     def targets(self, fee: float) -> NDArray[np.int16]:
@@ -59,9 +60,14 @@ class WithdrawalSolver:
         return np.array(found[::-1])
 
     def _solve(
-        self, fee: float, *, targets: list[NDArray[np.int16]] | None = None, frontier: list[float] | None = None
+        self, fee: float, *, rebate: float = 0.0, targets: list[NDArray[np.int16]] | None = None, frontier: list[float] | None = None
     ) -> Array:
-        grid, steps = self.grid, self._steps
+        grid, steps, contract = self.grid, self._steps, self.grid.contract
+        if rebate:
+            contract, steps = replace(contract, penalty=min(contract.penalty * (1 - rebate), 1)), steps.copy()
+            # Like a death, a rebated fee pays a share of the account.
+            steps[:, _DEATHS] += rebate * fee * (self._survival[:-1] + self._survival[1:]) / 2
+            steps[self._surrenders, _SURRENDER] = (1 - contract.penalty) * self._survival[self._surrenders]
         _, states, columns = grid.shape
         values, end = self._survival[-1] * grid.accounts, len(steps)
         periods = dict(zip(self._withdrawals.tolist(), self._periods.tolist(), strict=True))
@@ -70,7 +76,7 @@ class WithdrawalSolver:
             steps = steps.copy()
             steps[:, _SURRENDER] = 0
         partial = grid.contract.behaviour == "partial"
-        withdraw = self._optimal_withdrawal(targets) if partial else self._contractual_withdrawal()
+        withdraw = self._optimal_withdrawal(contract, targets) if partial else self._contractual_withdrawal()
         layout = (self._account_terms, states * columns, self._rate_terms, columns if states > 1 else 0)
         for index in sorted({0, *periods, *watched}, reverse=True):
             march(values, grid.accounts, *layout, steps[index:end], float(fee), self._work, self._factorised)
@@ -97,8 +103,8 @@ class WithdrawalSolver:
 
         return withdraw
 
-    def _optimal_withdrawal(self, targets: list[NDArray[np.int16]] | None) -> Callable[[Array, int, float], Array]:
-        grid, survival, contract = self.grid, self._survival, self.grid.contract
+    def _optimal_withdrawal(self, contract: WithdrawalContract, targets: list[NDArray[np.int16]] | None) -> Callable[[Array, int, float], Array]:
+        grid, survival = self.grid, self._survival
         assert isinstance(contract, GMWB)
         chosen = np.empty((grid.shape[0] * grid.shape[1], grid.shape[2]), dtype=np.int16)
 

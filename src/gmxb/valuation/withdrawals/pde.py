@@ -33,6 +33,7 @@ _USUAL_WORK = 2e8
 _MOST_WORK = 1.5e9
 _MOST_NODES = 3e6
 _MOST_GRIDS = 10
+VALUE_TOLERANCE = 5e-5
 
 
 @checked
@@ -42,7 +43,7 @@ def withdrawal_value(
     *,
     mortality: Mortality | None = None,
     account: float | None = None,
-    tolerance: float = 5e-5,
+    tolerance: float = VALUE_TOLERANCE,
     grids: int | None = None,
 ) -> Approximation:
     """The value of all that the holder receives, at the contract's own fee.
@@ -162,6 +163,10 @@ class GridLadder:
         if (level, fee) not in self._values:
             self._values[level, fee] = float(check_range("the contract's value", self.solver(level).value(fee)))
         return self._values[level, fee]
+
+    def is_cheap(self) -> bool:
+        """Whether dozens of solves on the next grid would take only seconds."""
+        return replace(self.grids[-1], level=len(self.grids)).work <= 2 * _CHEAP_WORK
 
     def extend(self) -> bool:
         """Add a finer grid, if their number is free and it is affordable."""
