@@ -30,8 +30,14 @@ from .indexed.eia import eia_participation as eia_participation
 from .indexed.eia import eia_simulated_value as eia_simulated_value
 from .indexed.eia import eia_value as eia_value
 from .monte_carlo import mean_estimate as mean_estimate
+from .pricing import fair_fee as fair_fee
+from .pricing import value as value
+from .results import Greeks as Greeks
+from .results import Quantity as Quantity
+from .results import Valuation as Valuation
 from .root_finding import NoBreakEvenError as NoBreakEvenError
 from .root_finding import break_even as break_even
+from .sensitivities import greeks as greeks
 from .withdrawals.bounds import asian_fair_fee as asian_fair_fee
 from .withdrawals.bounds import asian_value as asian_value
 from .withdrawals.pde import withdrawal_fair_fee as withdrawal_fair_fee
@@ -41,9 +47,3 @@ from .withdrawals.policies import WithdrawalPolicy as WithdrawalPolicy
 from .withdrawals.policies import optimal_withdrawals as optimal_withdrawals
 from .withdrawals.policies import surrender_frontier as surrender_frontier
 from .withdrawals.simulation import simulate_withdrawal_value as simulate_withdrawal_value
-from .pricing import value as value
-from .pricing import fair_fee as fair_fee
-from .sensitivities import greeks as greeks
-from .results import Greeks as Greeks
-from .results import Quantity as Quantity
-from .results import Valuation as Valuation

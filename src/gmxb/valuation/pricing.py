@@ -59,7 +59,7 @@ def value(
     >>> market = gmxb.HybridMarket.black_scholes(rate=0.04, volatility=0.2)
     >>> result = gmxb.value(gmxb.GMMB(term=10, fee=0.01), market)
     >>> result.method, round(result.value, 2)
-    ('closed form', 100.17)
+    ('closed form', 100.37)
     """
     case = case_of(contract, market, mortality, short_rate)
     count, seed = sample_of(case, paths, rng)

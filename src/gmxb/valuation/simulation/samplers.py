@@ -75,7 +75,9 @@ class _PolicySampler:
             from gmxb.valuation.simulation.optimal import fit_stopping
 
             self._rule = fit_stopping(engine, paths=min(paths, _MOST_FITTING_PATHS), rng=rng)
-            self.notes = ["surrender follows a rule fitted by least squares to other paths, so the value is a lower bound"]
+            self.notes = [
+                "surrender follows a rule fitted by least squares to other paths, so the value is a lower bound"
+            ]
 
     def blocks(self, case: Case, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
         return Source(case, self._tilt).scenarios(self._times, paths=paths, rng=rng)

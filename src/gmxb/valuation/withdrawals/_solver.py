@@ -60,7 +60,12 @@ class WithdrawalSolver:
         return np.array(found[::-1])
 
     def _solve(
-        self, fee: float, *, rebate: float = 0.0, targets: list[NDArray[np.int16]] | None = None, frontier: list[float] | None = None
+        self,
+        fee: float,
+        *,
+        rebate: float = 0.0,
+        targets: list[NDArray[np.int16]] | None = None,
+        frontier: list[float] | None = None,
     ) -> Array:
         grid, steps, contract = self.grid, self._steps, self.grid.contract
         if rebate:
@@ -103,7 +108,9 @@ class WithdrawalSolver:
 
         return withdraw
 
-    def _optimal_withdrawal(self, contract: WithdrawalContract, targets: list[NDArray[np.int16]] | None) -> Callable[[Array, int, float], Array]:
+    def _optimal_withdrawal(
+        self, contract: WithdrawalContract, targets: list[NDArray[np.int16]] | None
+    ) -> Callable[[Array, int, float], Array]:
         grid, survival = self.grid, self._survival
         assert isinstance(contract, GMWB)
         chosen = np.empty((grid.shape[0] * grid.shape[1], grid.shape[2]), dtype=np.int16)
