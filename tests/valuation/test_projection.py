@@ -182,7 +182,6 @@ RESETTING = replace(ROLLING, reset=Reset(threshold=1.1, term=2))
         (lambda: project(ROLLING, FLAT + 100, **BASIS), "overflowed"),
         (lambda: project(ROLLING, UNDER_Q, **BASIS), "needs `paths` and `rng`"),
         (lambda: project(ROLLING, replace(UNDER_Q, periods_per_year=1), **BASIS, hedge=HEDGE), "monthly returns"),
-        (lambda: project(RESETTING, FLAT, **BASIS, hedge=HEDGE), "no closed-form hedge"),
         (lambda: closed_form(RESETTING), "no closed form"),
         (lambda: DeltaHedge(volatility=0.2, move=0.05), "ignores `move`"),
         (lambda: ROLLING.in_force(9, fund=1, guarantee=1), "years must be below 9"),

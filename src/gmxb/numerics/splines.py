@@ -50,16 +50,27 @@ class SplineBasis:
         main = _hats(states[0], self.knots)
         if not self.others.size:
             return main
-        others = 2 * (np.clip(states[self.others], self.low, self.high) - self.low) / (self.high - self.low) - 1
-        coarse = _hats(states[0], self.coarse_knots)
-        pairs = [first * second for first, second in combinations_with_replacement(others, 2)]
-        return np.vstack([main, *(coarse * each for each in others), *pairs])
+        others, coarse = self._scaled(states), _hats(states[0], self.coarse_knots)
+        return np.vstack([main, *(coarse * each for each in others), *_pairs(others)])
 
     def combine(self, coefficients: Array, states: Array) -> Array:
-        """`coefficients @ self(states)` for a vector of coefficients, without building the first spline."""
-        if self.others.size:
-            return np.asarray(coefficients @ self(states))
-        return np.interp(states[0], self.knots, coefficients)
+        """`coefficients @ self(states)` for a vector of coefficients, but much faster."""
+        total = np.interp(states[0], self.knots, coefficients[: self.knots.size])
+        others, rest, width = self._scaled(states), coefficients[self.knots.size :], self.coarse_knots.size
+        for index, each in enumerate(others):
+            total += each * np.interp(states[0], self.coarse_knots, rest[index * width :][:width])
+        for weight, pair in zip(rest[len(others) * width :], _pairs(others), strict=True):
+            total += weight * pair
+        return np.asarray(total)
+
+    def _scaled(self, states: Array) -> Array:
+        return np.asarray(
+            2 * (np.clip(states[self.others], self.low, self.high) - self.low) / (self.high - self.low) - 1
+        )
+
+
+def _pairs(variables: Array) -> list[Array]:
+    return [first * second for first, second in combinations_with_replacement(variables, 2)]
 
 
 def least_squares(functions: Array, targets: Array) -> Array:

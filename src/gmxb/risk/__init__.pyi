@@ -1,5 +1,7 @@
 from .capital import CapitalTable as CapitalTable
 from .capital import capital_table as capital_table
+from .capital import cte_capital as cte_capital
+from .capital import greatest_deficiency as greatest_deficiency
 from .closed_forms import MaturityLoss as MaturityLoss
 from .closed_forms import maturity_loss as maturity_loss
 from .measures import cte as cte

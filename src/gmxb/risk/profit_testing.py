@@ -61,6 +61,10 @@ def emerging_cost(projection: Projection, capital: CapitalTable, *, floor: float
     """
     if (flows := projection.monthly) is None:
         raise ValueError("emerging costs need the monthly amounts: project with monthly=True")
+    if (rate := projection.rate) is None:
+        raise ValueError("emerging costs need one rate, as the capital table has: project returns with `rate`")
+    if np.any(projection.withdrawal_benefits):
+        raise ValueError("a table of capital per unit of account cannot cover withdrawals from an empty account")
     if (capital.hedge_prices is None) == bool(projection.initial_hedge):
         raise ValueError("the projection and the capital table must both be hedged, or both unhedged")
     net = flows.net_outgo
@@ -72,7 +76,7 @@ def emerging_cost(projection: Projection, capital: CapitalTable, *, floor: float
     for year in range(years):
         fund, level = flows.fund_after[:, 12 * year], flows.guarantee_after[:, 12 * year]
         factor = capital.factor(year, fund / np.maximum(level, 1e-100))
-        held[:, year] = flows.in_force[12 * year] * fund * np.maximum(factor, least)
-    within = net[:, 1:].reshape(-1, years, 12) @ np.exp(projection.rate * np.arange(11, -1, -1) / 12)
-    outgo = held + np.column_stack([net[:, 0], within - held[:, :-1] * np.exp(projection.rate)])
+        held[:, year] = flows.in_force[..., 12 * year] * fund * np.maximum(factor, least)
+    within = net[:, 1:].reshape(-1, years, 12) @ np.exp(rate * np.arange(11, -1, -1) / 12)
+    outgo = held + np.column_stack([net[:, 0], within - held[:, :-1] * np.exp(rate)])
     return EmergingCost(outgo=outgo, capital=held)

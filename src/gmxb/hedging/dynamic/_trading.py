@@ -13,11 +13,11 @@ from gmxb._types import Array
 class TradingRule(NamedTuple):
     """It trades today, on the dates that are `due`, after `months_between`, and when the index has moved by `move`."""
 
+    months: Array
     due: NDArray[np.bool_]
     transaction_cost: float
     months_between: int
     move: float
-    rate: float
 
 
 @kernel
@@ -50,22 +50,26 @@ def look_up(table: Array, scale: float, account: Array, base: Array) -> None:
 
 @kernel
 def trade(
-    rule: TradingRule, index: Array, stock: Array, bond: Array, monthly: bool
+    rule: TradingRule, index: Array, discounts: Array, stock: Array, bond: Array, monthly: bool
 ) -> tuple[Array, Array, float, Array]:
-    """The fields of `Trades`, when the hedge buys `stock` and `bond` on each date that it trades."""
+    """The fields of `Trades`, when the hedge buys `stock` and `bond` on each date that it trades.
+
+    Bonds earn the short rate, which `discounts` gives for each path or for one.
+    """
     dates, paths = stock.shape
     purchases, costs, shares, cash = np.zeros(paths), np.zeros(paths), np.zeros(paths), np.zeros(paths)
-    traded_at, traded_on = np.ones(paths), np.zeros(paths, np.int64)
-    history, interest = np.zeros((4, dates if monthly else 0, paths)), math.exp(rule.rate / 12)
+    traded_at, traded_on = np.ones(paths), np.zeros(paths)
+    history, own_rates = np.zeros((4, dates if monthly else 0, paths)), int(discounts.shape[1] > 1)
     for date in range(dates):
-        discount, must = math.exp(-rule.rate * date / 12), date == 0 or rule.due[date] or rule.months_between == 1
+        month, must = rule.months[date], date == 0 or rule.due[date] or rule.months_between == 1
+        interest = discounts[max(date - 1, 0)] / discounts[date]
         for path in range(paths):
-            level, purchase, cost = index[date, path], 0.0, 0.0
-            held, saved = shares[path] * level, cash[path] * interest
-            if must or date - traded_on[path] >= rule.months_between or abs(level / traded_at[path] - 1) >= rule.move:
+            level, discount, purchase, cost = index[date, path], discounts[date, path * own_rates], 0.0, 0.0
+            held, saved = shares[path] * level, cash[path] * interest[path * own_rates]
+            if must or month - traded_on[path] >= rule.months_between or abs(level / traded_at[path] - 1) >= rule.move:
                 purchase = stock[date, path] + bond[date, path] - held - saved
                 cost = rule.transaction_cost * abs(stock[date, path] - held)
-                held, saved, traded_at[path], traded_on[path] = stock[date, path], bond[date, path], level, date
+                held, saved, traded_at[path], traded_on[path] = stock[date, path], bond[date, path], level, month
                 shares[path] = held / level
             cash[path] = saved
             purchases[path] += discount * purchase

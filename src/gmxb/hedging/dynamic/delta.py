@@ -1,21 +1,22 @@
-"""The Black-Scholes delta hedge of a death or accumulation benefit (Hardy 2003, chapter 8)."""
+"""The Black-Scholes delta hedge of a policy's benefits (Hardy 2003, chapter 8)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array
+from gmxb.contracts.cover import Span
 from gmxb.contracts.gmab import GMAB
 from gmxb.contracts.gmdb import GMDB
+from gmxb.hedging.dynamic._fitted import READS, fit_hedge
 from gmxb.lives.decrements import Decrements
 from gmxb.lives.mortality import Mortality
 from gmxb.markets.black import black_delta, black_price
 from gmxb.markets.scenarios import Scenarios
-from gmxb.projection.engine import Walkable
+from gmxb.projection.engine import Engine, Walkable, fund_levels, mix_weights
 from gmxb.valuation.cash_flows import Trader, Trades
 
 __all__ = ["DeltaHedge"]
@@ -25,6 +26,9 @@ _NODES = 257
 # In volatilities: half the nodes lie within this log-moneyness.
 _SCALE = 3.0
 
+# The stock and the bonds that a hedge wants on each date and path, given the engine's states.
+Positions = Callable[[dict[str, Array]], tuple[Array, Array]]
+
 
 @dataclass(frozen=True, kw_only=True)
 class DeltaHedge:
@@ -33,21 +37,30 @@ class DeltaHedge:
     Pass it to `project`. At each rebalancing the insurer buys the portfolio that the formula asks for and sells the
     one that it has, so the difference and the claims are the hedging error. Rollovers and expiry always rebalance.
 
+    A GMDB or GMAB on a flat curve, with no reset or lookback, has a closed form. Any other hedge is fitted by
+    regression on risk-neutral paths. The stock is the policy's own basket of funds, and the bonds earn the short rate.
+    The hedge assumes today's curve, so it leaves the risk of rates and of volatility open.
+
     Parameters
     ----------
     transaction_cost : the cost per unit of stock bought or sold, the first and last trades included.
     months_between : rebalance when this many months have passed since the last time; None for no such rule.
     move : also rebalance when the index has moved by this fraction since the last time. Only month-ends are seen.
+    fit_paths, fit_seed : the paths of a fitted hedge, or as many as 400 MB hold, and the seed that draws them.
     """
 
     volatility: float
     transaction_cost: float = 0.0
     months_between: int | None = 1
     move: float | None = None
+    fit_paths: int = 20_000
+    fit_seed: int = 0
 
     def __post_init__(self) -> None:
         check_range("volatility", self.volatility, above=0, at_most=2)
         check_range("transaction_cost", self.transaction_cost, at_least=0, below=1)
+        check_count("fit_paths", self.fit_paths, at_least=1000)
+        check_count("fit_seed", self.fit_seed, at_least=0)
         if self.months_between is not None:
             check_count("months_between", self.months_between)
         if self.move is not None:
@@ -57,39 +70,78 @@ class DeltaHedge:
                     "a hedge that trades every month ignores `move`; set months_between to None or above 1"
                 )
 
-    def traders(self, contracts: Sequence[Walkable], mortality: Mortality | None, rate: float) -> list[Trader]:
+    def traders(
+        self, contracts: Sequence[tuple[Walkable, Engine]], mortality: Mortality | None, rate_state: float
+    ) -> list[Trader]:
         """What `project` calls."""
-        shared, traders = dict[object, Trader](), []
-        for contract in contracts:
-            if not isinstance(contract, GMDB | GMAB):
-                raise ValueError(f"the closed-form hedge is for a GMDB or a GMAB, got {type(contract).__name__}")
-            if isinstance(contract, GMAB) and contract.reset:
-                raise ValueError("a voluntary reset has no closed-form hedge; project it without one")
-            # Contracts that differ only in their amounts share a table.
-            if (unit := replace(contract, premium=1.0, guarantee=None)) not in shared:
-                shared[unit] = self._trader(unit, mortality, rate)
-            traders.append(shared[unit])
+        times, market = contracts[0][1].times, contracts[0][1].market
+        level, loading = market.bond_terms(0.0, times[1:])
+        yields = (loading * rate_state - level) / times[1:]
+        tabulates = np.ptp(yields) < 1e-12 and np.allclose(12 * times, np.arange(times.size))
+        tables, traders = dict[object, Array](), []
+        for contract, engine in contracts:
+            if (
+                tabulates
+                and isinstance(contract, GMDB | GMAB)
+                and not (contract.lookback or getattr(contract, "reset", None))
+            ):
+                # Contracts that differ only in their amounts share a table.
+                if (unit := replace(contract, premium=1.0, guarantee=None)) not in tables:
+                    tables[unit] = _table(unit, mortality, self.volatility, float(yields[0]))
+                traders.append(self._trader(engine, mortality, ("account", "base"), self._looked_up(tables[unit])))
+            else:
+                fitted = fit_hedge(
+                    engine,
+                    volatility=self.volatility,
+                    discount=np.exp(-np.append(0.0, yields) * times),
+                    rate_state=rate_state,
+                    paths=self.fit_paths,
+                    rng=np.random.default_rng(self.fit_seed).spawn(1)[0],  # unlike the scenarios of the same seed
+                )
+                traders.append(self._trader(engine, mortality, READS, fitted.positions))
         return traders
 
-    def _trader(self, contract: GMDB | GMAB, mortality: Mortality | None, rate: float) -> Trader:
-        from gmxb.hedging.dynamic._trading import TradingRule, look_up, trade  # numba is slow to import
+    def _looked_up(self, table: Array) -> Positions:
+        from gmxb.hedging.dynamic._trading import look_up  # numba is slow to import
 
-        table, due = _table(contract, mortality, self.volatility, rate)
-        between, move = int(self.months_between or len(due)), float(self.move or np.inf)
-        rule = TradingRule(due, float(self.transaction_cost), between, move, rate)
+        def positions(states: dict[str, Array]) -> tuple[Array, Array]:
+            look_up(table, _SCALE * self.volatility, states["account"], states["base"])
+            return states["account"], states["base"]
+
+        return positions
+
+    def _trader(
+        self, engine: Engine, mortality: Mortality | None, reads: tuple[str, ...], positions: Positions
+    ) -> Trader:
+        from gmxb.hedging.dynamic._trading import TradingRule, trade
+
+        policy, times = engine.policies[0], engine.times[: engine.book.policies["last_date"][0] + 1]
+        span, due = Span(policy.duration, times[-1], policy.age, mortality), np.zeros(times.size, bool)
+        due[engine.dates([times[-1], *(date for rider in policy.riders for date in rider.cover(span).top_ups)])] = True
+        between, move = int(self.months_between or times.size), float(self.move or np.inf)
+        rule = TradingRule(np.round(12 * times, 6), due, float(self.transaction_cost), between, move)
 
         def block(scenarios: Scenarios, states: dict[str, Array], monthly: bool) -> Trades:
-            stock, bond = (states[name].copy() if monthly else states[name] for name in ("account", "base"))
-            look_up(table, _SCALE * self.volatility, stock, bond)
-            return Trades(*trade(rule, np.ascontiguousarray(scenarios.levels[:, 0]), stock, bond, monthly))
+            wanted = positions({name: states[name].copy() if monthly else states[name] for name in reads})
+            discount = np.require(scenarios.discount, float, ["C", "W"])
+            return Trades(*trade(rule, _basket(engine, scenarios), discount, *wanted, monthly))
 
-        return Trader(("account", "base"), block)
+        return Trader(reads, block)
 
 
-def _table(
-    contract: GMDB | GMAB, mortality: Mortality | None, volatility: float, rate: float
-) -> tuple[Array, NDArray[np.bool_]]:
-    """The hedge for each policy in force today, and the months of the rollovers and expiry.
+def _basket(engine: Engine, scenarios: Scenarios) -> Array:
+    """The total return index, before charges, of the funds as the account holds them."""
+    funds = engine.policies[0].funds
+    levels = fund_levels(scenarios, mix_weights([fund.mix for fund in funds], engine.market.index_names()))
+    if len(funds) == 1:
+        return np.require(levels[:, 0], float, ["C", "W"])
+    units = np.array([fund.share * np.exp(-fund.charge * scenarios.times[:-1]) for fund in funds]).T[:, :, None]
+    growth = (units * levels[1:]).sum(axis=1) / (units * levels[:-1]).sum(axis=1)
+    return np.vstack([np.ones(scenarios.paths), growth.cumprod(axis=0)])
+
+
+def _table(contract: GMDB | GMAB, mortality: Mortality | None, volatility: float, rate: float) -> Array:
+    """The hedge for each policy in force today.
 
     `table[month, node]` holds the bond part per unit of guaranteed level and the stock part per unit of account. The
     nodes are evenly spaced in x / (|x| + scale), where x is the log of the account over the level. It is built
@@ -119,7 +171,7 @@ def _table(
             table[start + month] = (weights[month:] @ strips[phase][:left]).reshape(_NODES, 2)
             table[start + month, :, 1] += later * np.exp(-charge * left)
         later = table[start, _NODES // 2].sum()
-    return table, np.isin(np.arange(months + 1), due)
+    return table
 
 
 def _puts(ratios: Array, rollups: Array, charge: float, rate: float, volatility: float) -> Array:

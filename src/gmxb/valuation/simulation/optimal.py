@@ -99,7 +99,8 @@ def _surrender_terms(engine: Engine) -> tuple[Array, Array]:
 def _choices(walk: Walk, dates: list[int], charges: Array) -> Choices:
     """Amounts are gains over an account with no riders or charges, so that surrender pays minus its charge."""
     states = {name: values[0] for name, values in walk.states.items()}
-    size, variables = scaled_states(states, walk.scenarios, dates)
+    variance = np.zeros(1) if walk.scenarios.variance is None else walk.scenarios.variance[dates].mean(axis=1)
+    size, variables = scaled_states(states, walk.scenarios.rate_state[dates], variance)
     return Choices(
         states=variables,
         exercise=np.where(states["account"] > 1e-9 * size, -charges[:, None] * variables[:, 0], -np.inf),

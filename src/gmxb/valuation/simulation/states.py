@@ -1,11 +1,10 @@
 """A policy's state as regressions see it: a size, and variables that do not depend on the size."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from gmxb._types import Array
-from gmxb.markets.scenarios import Scenarios
 
 # What the engine must record.
 STATE_NAMES = ("account", "base", "death_base", "balance", "in_force")
@@ -13,16 +12,13 @@ STATE_NAMES = ("account", "base", "death_base", "balance", "in_force")
 MOST_FIT_BYTES = 400_000_000
 
 
-def scaled_states(states: Mapping[str, Array], scenarios: Scenarios, dates: Sequence[int]) -> tuple[Array, Array]:
+def scaled_states(states: Mapping[str, Array], *others: Array) -> tuple[Array, Array]:
     """The account plus the base, of shape (dates, paths), and the variables, of shape (dates, variables, paths).
 
     Doubling all of a policy's amounts doubles its value, so the value over that size is a bounded function of the
-    variables: the account over the size; the death base and the balance over the base; and the rate state and the
-    variance.
+    variables: the account over the size, the death base and the balance over the base, and any `others`.
     """
-    account, base = states["account"], np.maximum(states["base"], 1e-30)
+    account, base = states["account"], np.maximum(states["base"], 1e-12)
     size = account + base
-    variables = [account / size, states["death_base"] / base, states["balance"] / base]
-    variables.append(scenarios.rate_state[list(dates)])
-    variables.append(np.zeros(1) if scenarios.variance is None else scenarios.variance[list(dates)].mean(axis=1))
+    variables = [account / size, states["death_base"] / base, states["balance"] / base, *others]
     return size, np.stack(np.broadcast_arrays(*variables), axis=1, dtype=np.float32)
