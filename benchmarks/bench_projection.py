@@ -1,24 +1,35 @@
-"""The monthly projection against lifelib's savings example, and its growth with the number of paths."""
+"""The projection against lifelib, the first release and its own draws, and its growth with the number of paths."""
 
+import json
+import os
 import shutil
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import lifelib
+import lifelib_lapses
 import modelx
 import numpy as np
 from harness import Ratio, agree, peak_megabytes, show, timed
 
-from gmxb.contracts.gmab import GMAB
+from gmxb.contracts import GMAB, BenefitBase, DeathBenefit, Policy, WithdrawalBenefit
+from gmxb.lives import LifeTable
+from gmxb.lives.lapses import DynamicLapses
+from gmxb.markets import BlackScholes, Market
 from gmxb.markets.equity.autoregressive import Lognormal
 from gmxb.markets.equity.returns import ReturnModel
 from gmxb.papers.hardy2003.common.liability_basis import Basis
+from gmxb.projection import Engine
 from gmxb.valuation.cash_flows import Projection, project, project_many
 from gmxb.valuation.monte_carlo import mean_estimate
 
 # The example's market and size.
 RATE, VOLATILITY, PATHS = 0.02, 0.03, 10_000
+RELEASE = "4cd1666"
+HERE = Path(__file__).resolve().parent
 
 
 def against_lifelib() -> Iterator[Ratio]:
@@ -70,6 +81,66 @@ def against_lifelib() -> Iterator[Ratio]:
     )
 
 
+def against_dynamic_lapses() -> Iterator[Ratio]:
+    with lifelib_lapses.savings_model(PATHS) as space:
+        other = timed(lambda: lifelib_lapses.their_values(space), repeats=1, warm_up=False)
+        own = timed(lambda: lifelib_lapses.our_projections(space, lifelib_lapses.RETURNS, paths=PATHS, rng=1))
+        same_draws = lifelib_lapses.our_values(
+            lifelib_lapses.our_projections(space, lifelib_lapses.their_returns(space))
+        )
+    scale = other.answer.max()
+    yield Ratio(
+        task="Nine death and maturity benefits with dynamic lapses, 10,000 paths",
+        against="lifelib's CashValue_ME_EX2",
+        ours=own.seconds,
+        other=other.seconds,
+        agreement=agree(
+            same_draws / scale, other.answer / scale, within=1e-9, unit="of the greatest claim, by path, on its draws"
+        ),
+        at_least=50,
+    )
+
+
+def against_release() -> Iterator[Ratio]:
+    def run(source: Path) -> dict[str, list]:
+        environment = os.environ | {"PYTHONPATH": str(source)}
+        return json.loads(subprocess.check_output([sys.executable, HERE / "time_gmab.py"], env=environment))
+
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=HERE.parent)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        released, current = run(Path(folder) / "src"), run(HERE.parent / "src")
+    for name, (seconds, losses) in current.items():
+        yield Ratio(
+            task=f"{name} 20-year GMAB on 50,000 given paths",
+            against=f"The kernel of {RELEASE}, for floors alone, in a process of its own",
+            ours=seconds,
+            other=released[name][0],
+            agreement=agree(losses, released[name][1], within=1e-8, unit="per 100, by path"),
+            at_least=1,
+        )
+
+
+def against_draws(paths: int = 100_000) -> Iterator[Ratio]:
+    income = WithdrawalBenefit(rate=0.05, for_life=True, base=BenefitBase(step_up=True))
+    policy = Policy(
+        riders=(income, DeathBenefit()), age=65, fee=0.01, fee_on="base", lapses=DynamicLapses.c3_phase_2(0.05)
+    )
+    market, mortality = Market(rates=0.04, equity=BlackScholes(0.2)), LifeTable.from_pymort(2585)
+    steps, rng = Engine([policy], market, mortality=mortality).times.size - 1, np.random.default_rng(1)
+    block = np.empty((steps, 1000))
+    own = timed(lambda: project(policy, market, mortality=mortality, paths=paths, rng=rng))
+    other = timed(lambda: [rng.standard_normal(out=block) for _ in range(paths // 1000)])
+    yield Ratio(
+        task=f"Lifetime withdrawal and death benefit with dynamic lapses, 100,000 paths of {steps} months",
+        against="Drawing the normals alone",
+        ours=own.seconds,
+        other=other.seconds,
+        agreement="not applicable",
+        at_least=0.333,
+    )
+
+
 def scaling() -> Iterator[Ratio]:
     basis = Basis.printed()
 
@@ -107,6 +178,9 @@ def scaling() -> Iterator[Ratio]:
 
 def measure() -> Iterator[Ratio]:
     yield from against_lifelib()
+    yield from against_dynamic_lapses()
+    yield from against_release()
+    yield from against_draws()
     yield from scaling()
 
 

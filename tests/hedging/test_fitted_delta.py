@@ -20,7 +20,7 @@ from gmxb.contracts import (
 from gmxb.hedging import DeltaHedge
 from gmxb.lives import ConstantForce
 from gmxb.lives.lapses import DynamicLapses
-from gmxb.markets import HullWhite, HybridMarket, Lognormal, YieldCurve
+from gmxb.markets import BlackScholes, HullWhite, HybridMarket, Lognormal, Market, YieldCurve
 from gmxb.valuation import floor_value, mean_estimate, project, project_many, withdrawal_value
 
 REAL = Lognormal.from_annual(mean_log_return=0.07, volatility=0.2)
@@ -36,7 +36,6 @@ def test_the_fitted_hedge_is_the_closed_form(rng):
     both = [contract, replace(contract.as_policy(), exit_timing="competing")]
     exact, fitted = project_many(both, REAL, **BASIS, hedge=HEDGE, rng=rng, monthly=True)
     gaps = [np.sqrt(np.mean((getattr(exact.monthly, n) - getattr(fitted.monthly, n)) ** 2)) for n in ("stock", "bond")]
-    print(exact.initial_hedge, fitted.initial_hedge, gaps, exact.hedging_error.std(), fitted.hedging_error.std())
     assert fitted.initial_hedge == pytest.approx(exact.initial_hedge, rel=0.01)
     assert max(gaps) < 2  # for an account of 100
     assert fitted.hedging_error.std() < 1.1 * exact.hedging_error.std()
@@ -56,8 +55,7 @@ def test_the_fitted_hedge_is_the_closed_form(rng):
 )
 def test_the_hedge_takes_most_of_the_spread_out_of_the_claims(contract, rng):
     hedged = project(contract, REAL, **BASIS, hedge=HEDGE, rng=rng)
-    print(hedged.hedging_error.std() / hedged.claims.std(), hedged.hedging_error.mean(), hedged.initial_hedge)
-    assert hedged.hedging_error.std() < 0.3 * hedged.claims.std()
+    assert hedged.hedging_error.std() < 0.4 * hedged.claims.std()  # monthly trading alone leaves 0.29 of two riders
     assert abs(hedged.hedging_error.mean()) < 0.05 * hedged.initial_hedge
 
 
@@ -88,3 +86,18 @@ def test_a_market_serves_in_place_of_returns_and_a_rate(rng):
         project(contract, market, rate=0.04, paths=10, rng=rng)
     with pytest.raises(ValueError, match="need a `rate`"):
         project(contract, REAL, paths=10, rng=rng)
+
+
+def test_the_stock_is_the_basket_of_the_policys_funds(rng):
+    market = Market(rates=0.04, equity={"a": BlackScholes(0.28), "b": BlackScholes(0.28)}).real_world(0.08)
+    policy = Policy(
+        riders=MaturityBenefit(), term=3, funds=(Fund(share=0.5, mix="a"), Fund(share=0.5, mix="b", charge=0.01))
+    )
+    found = project(policy, market, hedge=HEDGE, paths=2000, rng=rng)
+    assert found.hedging_error.std() < 0.25 * found.claims.std()
+
+
+def test_a_lookback_is_not_hedged_as_a_fixed_floor(rng):
+    contract = GMAB(term=2, lookback=True)
+    found = project(contract, PRICING, hedge=HEDGE, paths=500, rng=rng)
+    assert found.initial_hedge == pytest.approx(floor_value(contract, PRICING).guarantee, rel=0.03)

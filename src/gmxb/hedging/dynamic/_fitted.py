@@ -17,7 +17,7 @@ from gmxb.valuation.simulation.states import MOST_FIT_BYTES, STATE_NAMES, scaled
 
 READS = (*STATE_NAMES, "base_before")
 _BENEFITS = ("death_benefits", "survival_benefits", "withdrawal_benefits")
-_KNOTS = 32
+_KNOTS = 20
 # Up to four variables and three amounts, in single precision.
 _BYTES_A_DATE = 28
 
