@@ -1,13 +1,14 @@
 """Scenario generation against QuantLib, pyesg and the cost of the normals alone."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pyesg
 import QuantLib as ql
 from harness import Ratio, agree, show, timed
 
-from gmxb.markets import HullWhite, Lognormal, Vasicek, YieldCurve
+from gmxb.markets import BlackScholes, Heston, HullWhite, Lognormal, Market, Vasicek, YieldCurve
 
 PATHS, STEPS, YEARS = 10_000, 360, 30
 TIMES = np.linspace(0, YEARS, STEPS + 1)
@@ -28,7 +29,57 @@ def quantlib_short_rates() -> np.ndarray:
     return np.array([np.fromiter(generator.next().value(), float, STEPS + 1) for _ in range(PATHS)])
 
 
+def quantlib_heston(model: Heston, rate: float) -> np.ndarray:
+    """The index alone, by the same scheme on the same steps, and so with the same bias."""
+    rates, dividends = (
+        ql.YieldTermStructureHandle(ql.FlatForward(0, ql.NullCalendar(), each, ql.Actual365Fixed()))
+        for each in (rate, 0.0)
+    )
+    parameters = (model.v0, model.kappa, model.theta, model.xi, model.rho)
+    spot = ql.QuoteHandle(ql.SimpleQuote(1.0))
+    process = ql.HestonProcess(rates, dividends, spot, *parameters, ql.HestonProcess.QuadraticExponentialMartingale)
+    uniforms = ql.UniformRandomSequenceGenerator(2 * STEPS, ql.UniformRandomGenerator(1))
+    generator = ql.GaussianMultiPathGenerator(process, list(TIMES), ql.GaussianRandomSequenceGenerator(uniforms), False)
+    return np.array([np.fromiter(generator.next().value()[0], float, STEPS + 1) for _ in range(PATHS)])
+
+
+def last_levels(market: Market) -> np.ndarray:
+    """Draws whole paths, block by block as the engine does, and keeps their ends."""
+    return np.concatenate([block.levels[-1, 0].copy() for block in market.scenarios(TIMES, paths=PATHS, rng=1)])
+
+
+def market_rows() -> Iterator[Ratio]:
+    models = {
+        "Feller's condition holds": Heston(v0=0.04, kappa=1.5, theta=0.04, xi=0.3, rho=-0.7),
+        "Andersen's case I": Heston(v0=0.04, kappa=0.5, theta=0.04, xi=1.0, rho=-0.9),
+    }
+    for name, model in models.items():
+        market = Market(rates=0.02, equity=model)
+        ours = timed(partial(last_levels, market), repeats=5)
+        other = timed(partial(quantlib_heston, model, 0.02), warm_up=False)
+        puts = np.maximum(1 - np.array([ours.answer, other.answer[:, -1]]) * np.exp(-0.02 * YEARS), 0)
+        exact = market.option_price("put", spot=1, strike=np.exp(0.02 * YEARS), expiry=YEARS)
+        gaps = (puts.mean(axis=1) - exact) / puts.std(axis=1) * np.sqrt(PATHS)
+        yield Ratio(
+            task=f"Heston index ({name}), {SIZE}",
+            against="QuantLib's same scheme, into numpy",
+            ours=ours.seconds,
+            other=other.seconds,
+            agreement=agree(gaps, 0, within=4, unit="standard errors from a put's Fourier price"),
+            at_least=20,
+        )
+    yield Ratio(
+        task=f"Black-Scholes scenarios for the engine, {SIZE}",
+        against="Drawing the normals alone",
+        ours=timed(partial(last_levels, Market(rates=0.02, equity=BlackScholes(0.2))), repeats=5).seconds,
+        other=timed(lambda: np.random.default_rng(1).standard_normal((STEPS, PATHS)), repeats=5).seconds,
+        agreement="not applicable",
+        at_least=1,
+    )
+
+
 def measure() -> Iterator[Ratio]:
+    yield from market_rows()
     rng = np.random.default_rng(1)
     model = HullWhite(curve=YieldCurve.flat(0.04), mean_reversion=0.1, volatility=0.01)
     ours = timed(lambda: model.short_rates(times=TIMES, paths=PATHS, rng=rng))

@@ -1,12 +1,12 @@
 """The loops that turn a market's normals into discount factors and index levels. Paths are the last axis."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from gmxb._jit import kernel
 from gmxb._types import Array
+from gmxb.numerics.vector_math import exp
 
 
 class RateSteps(NamedTuple):
@@ -62,10 +62,10 @@ def fill_levels(log_returns: Array, growth: Array, levels: Array, index: int) ->
         if extra.size == 1:
             shared = extra[0]
             for path in range(total.size):
-                row[path] = math.exp(total[path] + shared)
+                row[path] = exp(total[path] + shared)
         else:
             for path in range(total.size):
-                row[path] = math.exp(total[path] + extra[path])
+                row[path] = exp(total[path] + extra[path])
 
 
 @kernel
@@ -74,4 +74,4 @@ def to_discount(interest: Array) -> None:
     for k in range(len(interest)):
         row = interest[k]
         for path in range(row.size):
-            row[path] = math.exp(-row[path])
+            row[path] = exp(-row[path])
