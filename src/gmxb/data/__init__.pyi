@@ -5,6 +5,8 @@ from .frozen import sp500_total_returns as sp500_total_returns
 from .frozen import treasury_curves as treasury_curves
 from .frozen import us_market_returns as us_market_returns
 from .frozen import us_wilkie_series as us_wilkie_series
+from .market_files import MarketFile as MarketFile
+from .market_files import read_market as read_market
 from .mortality_files import read_life_table as read_life_table
 from .readers import read_columns as read_columns
 from .readers import read_rates as read_rates
@@ -12,5 +14,6 @@ from .readers import read_returns as read_returns
 from .readers import read_yield_history as read_yield_history
 from .reading import Reading as Reading
 from .reading import SeriesReading as SeriesReading
+from .scenario_files import read_scenarios as read_scenarios
 from .source_file import DataFile as DataFile
 from .source_file import DataFileError as DataFileError

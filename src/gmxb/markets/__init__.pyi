@@ -23,6 +23,8 @@ from .joint.lattice_market import LatticeScenarios as LatticeScenarios
 from .joint.market import Market as Market
 from .joint.market import MeasuredMarket as MeasuredMarket
 from .joint.return_market import ReturnMarket as ReturnMarket
+from .joint.scenario_set import MartingaleTest as MartingaleTest
+from .joint.scenario_set import ScenarioSet as ScenarioSet
 from .joint.vector_autoregression import VAR as VAR
 from .joint.wilkie import Wilkie as Wilkie
 from .joint.wilkie import WilkiePaths as WilkiePaths
