@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pyesg
@@ -29,7 +30,7 @@ def quantlib_short_rates() -> np.ndarray:
     return np.array([np.fromiter(generator.next().value(), float, STEPS + 1) for _ in range(PATHS)])
 
 
-def quantlib_heston(model: Heston, rate: float) -> np.ndarray:
+def quantlib_heston(model: Heston, rate: float, *, whole: bool) -> np.ndarray:
     """The index alone, by the same scheme on the same steps, and so with the same bias."""
     rates, dividends = (
         ql.YieldTermStructureHandle(ql.FlatForward(0, ql.NullCalendar(), each, ql.Actual365Fixed()))
@@ -40,12 +41,14 @@ def quantlib_heston(model: Heston, rate: float) -> np.ndarray:
     process = ql.HestonProcess(rates, dividends, spot, *parameters, ql.HestonProcess.QuadraticExponentialMartingale)
     uniforms = ql.UniformRandomSequenceGenerator(2 * STEPS, ql.UniformRandomGenerator(1))
     generator = ql.GaussianMultiPathGenerator(process, list(TIMES), ql.GaussianRandomSequenceGenerator(uniforms), False)
-    return np.array([np.fromiter(generator.next().value()[0], float, STEPS + 1) for _ in range(PATHS)])
+    paths = (generator.next().value()[0] for _ in range(PATHS))
+    return np.array([np.fromiter(path, float, STEPS + 1) if whole else [path.back()] for path in paths])
 
 
-def last_levels(market: Market) -> np.ndarray:
-    """Draws whole paths, block by block as the engine does, and keeps their ends."""
-    return np.concatenate([block.levels[-1, 0].copy() for block in market.scenarios(TIMES, paths=PATHS, rng=1)])
+def our_levels(market: Market, *, whole: bool) -> np.ndarray:
+    """Draws paths block by block, as the engine does, and keeps all their dates or only the last."""
+    blocks = market.scenarios(TIMES, paths=PATHS, rng=1)
+    return np.hstack([block.levels[:, 0] if whole else block.levels[-1:, 0].copy() for block in blocks]).T
 
 
 def market_rows() -> Iterator[Ratio]:
@@ -53,25 +56,26 @@ def market_rows() -> Iterator[Ratio]:
         "Feller's condition holds": Heston(v0=0.04, kappa=1.5, theta=0.04, xi=0.3, rho=-0.7),
         "Andersen's case I": Heston(v0=0.04, kappa=0.5, theta=0.04, xi=1.0, rho=-0.9),
     }
-    for name, model in models.items():
+    # Most of QuantLib's time goes in handing each number to Python, so a second row spares it that.
+    for (name, model), whole in product(models.items(), (True, False)):
         market = Market(rates=0.02, equity=model)
-        ours = timed(partial(last_levels, market), repeats=5)
-        other = timed(partial(quantlib_heston, model, 0.02), warm_up=False)
-        puts = np.maximum(1 - np.array([ours.answer, other.answer[:, -1]]) * np.exp(-0.02 * YEARS), 0)
+        ours = timed(partial(our_levels, market, whole=whole), repeats=5)
+        other = timed(partial(quantlib_heston, model, 0.02, whole=whole), repeats=2, warm_up=False)
+        puts = np.maximum(1 - np.array([ours.answer[:, -1], other.answer[:, -1]]) * np.exp(-0.02 * YEARS), 0)
         exact = market.option_price("put", spot=1, strike=np.exp(0.02 * YEARS), expiry=YEARS)
         gaps = (puts.mean(axis=1) - exact) / puts.std(axis=1) * np.sqrt(PATHS)
         yield Ratio(
             task=f"Heston index ({name}), {SIZE}",
-            against="QuantLib's same scheme, into numpy",
+            against=f"QuantLib's same scheme, {'into numpy' if whole else 'reading only the last date'}",
             ours=ours.seconds,
             other=other.seconds,
             agreement=agree(gaps, 0, within=4, unit="standard errors from a put's Fourier price"),
-            at_least=20,
+            at_least=20 if whole else None,
         )
     yield Ratio(
         task=f"Black-Scholes scenarios for the engine, {SIZE}",
         against="Drawing the normals alone",
-        ours=timed(partial(last_levels, Market(rates=0.02, equity=BlackScholes(0.2))), repeats=5).seconds,
+        ours=timed(partial(our_levels, Market(rates=0.02, equity=BlackScholes(0.2)), whole=False), repeats=5).seconds,
         other=timed(lambda: np.random.default_rng(1).standard_normal((STEPS, PATHS)), repeats=5).seconds,
         agreement="not applicable",
         at_least=1,

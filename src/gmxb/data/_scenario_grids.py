@@ -174,6 +174,7 @@ def _numbers(file: DataFile, table: _Table, name: str, percents: set[str]) -> Ar
 def _from_long(file: DataFile, table: _Table, scenario: str, clock: str) -> Grids:
     percents: set[str] = set()
     rows, labels = pd.factorize(table.columns[scenario])
+    labels = [str(label).removesuffix(".0") for label in labels]  # a blank line turns whole numbers into floats
     counts = _numbers(file, table, clock, set())
     if (blank := np.flatnonzero((rows < 0) | np.isnan(counts) | (table.columns[scenario] == ""))).size:
         raise file.error(f"the {scenario} or the {clock} is missing", at=table.place(int(blank[0])))
@@ -192,7 +193,7 @@ def _from_long(file: DataFile, table: _Table, scenario: str, clock: str) -> Grid
         for name in table.columns
         if name not in (scenario, clock)
     }
-    return Grids(_years(file, dates, clock), list(labels), series, percents, "a row for each scenario and date")
+    return Grids(_years(file, dates, clock), labels, series, percents, "a row for each scenario and date")
 
 
 def _from_rows(file: DataFile, table: _Table, scenario: str | None) -> Grids:

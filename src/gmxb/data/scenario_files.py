@@ -60,7 +60,8 @@ def read_scenarios(
     if not grids.times.any():
         raise file.error("there is no date after today")
     times, notes = np.union1d(0.0, grids.times), [f"{file.path.name}, {grids.layout}"]
-    if (steps := np.diff(times))[1:-1].size and (skipped := _skipped(steps)) is not None and file.gaps == "error":
+    steps = np.diff(times)
+    if (skipped := _skipped(steps)) is not None and file.gaps == "error":
         raise file.error(
             f"dates are missing between years {times[skipped]:g} and {times[skipped + 1]:g}", option="gaps"
         )

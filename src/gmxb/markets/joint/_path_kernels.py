@@ -6,7 +6,7 @@ import numpy as np
 
 from gmxb._jit import kernel
 from gmxb._types import Array
-from gmxb.numerics.vector_math import exp
+from gmxb.numerics.vector_math import exp, log
 
 
 class RateSteps(NamedTuple):
@@ -34,6 +34,34 @@ def correlate(factor: Array, normals: Array) -> None:
                 other, weight = normals[j, step], factor[i, j]
                 for path in range(row.size):
                     row[path] += weight * other[path]
+
+
+@kernel
+def tilt(normals: Array, shifts: Array, with_rate: Array, chosen: np.ndarray, log_density: Array) -> None:
+    """Shift each path's `normals` to its `chosen` measure, and fill the log density of the equal mixture of them all.
+
+    The last two variables are the rate's, and `shifts` their means, of shape (measures, 2, steps).
+    """
+    paths = chosen.size
+    logs, peak, total = np.zeros((len(shifts), paths)), np.empty(paths), np.empty(paths)
+    for k in range(normals.shape[1]):
+        for i in range(len(normals)):
+            row, side, weight = normals[i, k], int(i == with_rate.size), with_rate[i] if i < with_rate.size else 1.0
+            for path in range(paths):
+                row[path] += weight * shifts[chosen[path], side, k]
+        one, two, density = normals[-2, k], normals[-1, k], log_density[k]
+        peak[:], total[:] = -np.inf, 0.0
+        for j in range(len(shifts)):
+            a, b, own = shifts[j, 0, k], shifts[j, 1, k], logs[j]
+            for path in range(paths):
+                own[path] += a * one[path] + b * two[path] - (a * a + b * b) / 2
+                peak[path] = own[path] if own[path] > peak[path] else peak[path]
+        for j in range(len(shifts)):
+            own = logs[j]
+            for path in range(paths):
+                total[path] += exp(own[path] - peak[path])
+        for path in range(paths):
+            density[path] = peak[path] + log(total[path] / len(shifts))
 
 
 @kernel

@@ -109,16 +109,12 @@ def _forward_shifts(rates: HullWhite, times: Array, steps: kernels.RateSteps, te
     """
     due = np.asarray(terms)[:, None, None]
     loading = ou.loading(rates.mean_reversion, np.maximum(due - times[1:], 0))
-    return -(steps.integral_weights.T + loading * steps.state_weights.T) * (times[:-1] < due - _SAME_DATE)
+    shifts = -(steps.integral_weights.T + loading * steps.state_weights.T) * (times[:-1] < due - _SAME_DATE)
+    return np.ascontiguousarray(shifts)
 
 
 def _tilt(normals: Array, shifts: Array, with_rate: Array, rng: np.random.Generator) -> Array:
     """Move each path's `normals` to one of the measures. Returns the log density of their mixture after each step."""
-    first, second = np.moveaxis(shifts[rng.integers(len(shifts), size=normals.shape[-1])], 0, -1)
-    normals[:-1] += with_rate[:, None, None] * first
-    normals[-1] += second
-    total = None
-    for one, two in shifts[..., None]:
-        density = np.cumsum(one * normals[-2] + two * normals[-1] - (one**2 + two**2) / 2, axis=0)
-        total = density if total is None else np.logaddexp(total, density, out=total)
-    return np.asarray(total - np.log(len(shifts)))
+    log_density = np.empty(normals.shape[1:])
+    kernels.tilt(normals, shifts, with_rate, rng.integers(len(shifts), size=normals.shape[-1]), log_density)
+    return log_density
