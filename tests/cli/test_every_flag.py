@@ -12,20 +12,26 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 # What keeps a command quick, and gives it a fee to vary.
 BASES = {
     "value gmib": "--paths 256 --fee 1%",
-    "value gmwb": "--withdrawal-rate 25% --fee 1%",
-    "value glwb": "--age 90 --withdrawal-rate 15% --fee 1%",
-    "value gmdb": "--term 3",
+    "value gmwb": "--withdrawal-rate 25% --fee 1% --paths 256",
+    "value glwb": "--age 90 --withdrawal-rate 15% --fee 1% --paths 256",
+    "value gmdb": "--term 3 --paths 256",
+    "value policy": f"{EXAMPLES / 'policy.yaml'} --paths 256",
+    "value gmmb": "--paths 256",
+    "value gmab": "--paths 256",
+    "value gao": "--paths 256",
+    "value eia": "--paths 256",
     "fit": f"{EXAMPLES / 'sp500.csv'} --model lognormal",
 }
 FURTHER = [
-    ("value gmmb", f"--curve {EXAMPLES / 'treasury_2019.csv'} --mortality 428 --age 60 --term 3"),
+    ("value gmmb", f"--curve {EXAMPLES / 'treasury_2019.csv'} --mortality 428 --age 60 --term 3 --paths 256"),
     ("value gmib", "--paths 256 --fee 1% --mortality 2585 --age 55"),
     ("value gao", "--model vasicek"),
-    ("value eia", "--design car --term 2"),
+    ("value eia", "--design car --term 2 --paths 256"),
 ]
 # Values for the flags whose type takes any text, or whose first fitting number would say nothing.
 TEXTS = {"mortality": "835", "curve": str(EXAMPLES / "treasury_2019.csv"), "encoding": "latin-1", "model": "ar1"}
 TEXTS |= {"start": "2000", "end": "2010", "rate_volatility": "0.004"}
+SEVERAL = {"heston": "0.05 1.5 0.04 0.5 -0.7", "jumps": "0.5 -10% 0.1"}
 NUMBERS = ("0.03", "3", "0.04", "512", "1960")
 OUTPUT_ONLY = {"help", "json", "plot"}
 
@@ -52,6 +58,8 @@ def variation(action, current):
     flag = action.option_strings[0]
     if action.nargs == 0:
         return [flag]
+    if action.dest in SEVERAL:
+        return [flag, *SEVERAL[action.dest].split()]
     for text in map(str, action.choices or [*TEXTS.get(action.dest, "").split(), *NUMBERS]):
         try:
             if (action.type or str)(text) != current:

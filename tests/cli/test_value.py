@@ -114,3 +114,41 @@ def test_a_short_table_is_closed_and_a_short_curve_held_flat(value, tmp_path, pr
     assert short["value"] == whole["value"]
     assert [any("was closed" in note for note in each["notes"]) for each in (short, whole)] == [True, False]
     assert any("held flat from 2 to" in note for note in short["notes"])
+
+
+def test_heston_and_jumps_have_their_limits(value):
+    plain = value("gmmb --fee 1% --volatility 30%")["value"]
+    assert value("gmmb --fee 1% --heston 0.09 1 0.09 0.0001 -0.5")["value"] == pytest.approx(plain, abs=1e-3)
+    assert value("gmmb --fee 1% --volatility 30% --jumps 0 -10% 0.1")["value"] == pytest.approx(plain)
+    assert value("gmmb --fee 1% --volatility 30% --jumps 1 -10% 0.1")["value"] > plain + 0.5
+
+
+def test_lapses_and_step_ups(value):
+    plain, lapsing = (value(f"gmmb --fee 1% {more}")["guarantee_value"] for more in ("", "--lapse-rate 5%"))
+    assert lapsing == pytest.approx(plain * 0.95**10)
+    dynamic = value("gmmb --fee 1% --lapse-rate 5% --dynamic-lapses c3 --paths 20000")
+    assert lapsing + 4 * dynamic["guarantee_value_std_error"] < dynamic["guarantee_value"] < plain
+    stepped = value("gmmb --fee 1% --step-up --paths 20000")["guarantee_value"]
+    assert plain < stepped < value("gmmb --fee 1% --lookback")["guarantee_value"]
+
+
+def test_greeks_are_the_slopes_of_the_guarantee(value):
+    low, high = (value(f"gmmb --volatility {each}")["guarantee_value"] for each in (0.199, 0.201))
+    assert value("gmmb --greeks")["greeks"]["vega"] == pytest.approx((high - low) / 0.002, rel=1e-4)
+
+
+def test_a_policy_file_is_the_contract_that_it_spells(value, tmp_path, capsys):
+    (path := tmp_path / "policy.yaml").write_text("term: 7\nfee: 2%\nriders: [maturity]\n")
+    assert value(f"policy {path} --rate 3%")["value"] == pytest.approx(
+        value("gmmb --term 7 --fee 2% --rate 3%")["value"]
+    )
+    for text, message in (
+        ("riders: [{type: death, base: {stepup: true}}]", "the nearest is 'step_up'"),
+        ("riders: [{type: withdrawal}]", "rider 1 (withdrawal) needs its rate"),
+        ("riders: [gmdb]", "the type of rider 1 must be one of"),
+        ("term: 5\nfee: yes", "fee must be numeric"),
+        ("term: 5\nlapses: 5", "for 5% write 0.05"),
+    ):
+        path.write_text(text)
+        assert main(["value", "policy", str(path)]) == 2
+        assert message in capsys.readouterr().err

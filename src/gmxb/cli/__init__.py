@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.add_parser(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a header may hold what the console cannot show
-    args = parser.parse_args(_with_negatives_attached(sys.argv[1:] if arguments is None else arguments))
+    args = parser.parse_args(_with_negatives_as_values(sys.argv[1:] if arguments is None else arguments))
     try:
         return int(args.run(args))
     except BrokenPipeError:
@@ -42,12 +42,6 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _with_negatives_attached(arguments: Sequence[str]) -> list[str]:
-    """argparse would take the -0.5% of `--rate -0.5%` for a flag."""
-    joined: list[str] = []
-    for argument in arguments:
-        if re.fullmatch(r"-[\d.][\d.eE+-]*%?", argument) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
-            joined[-1] += f"={argument}"
-        else:
-            joined.append(argument)
-    return joined
+def _with_negatives_as_values(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the -0.5% of `--rate -0.5%` for a flag, but not once it starts with a space."""
+    return [" " * bool(re.fullmatch(r"-[\d.][\d.eE+-]*%?", argument)) + argument for argument in arguments]

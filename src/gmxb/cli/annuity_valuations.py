@@ -2,21 +2,35 @@
 
 from argparse import Namespace
 from dataclasses import replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 
+from gmxb import valuation
 from gmxb._types import Array
 from gmxb.cli.assumptions import market_of, mortality_of, note_curve_end
+from gmxb.cli.general import (
+    add_break_even,
+    add_greeks,
+    add_valuation,
+    call_options,
+    is_general,
+    note_method,
+    terms_of,
+    with_equity,
+)
 from gmxb.cli.output import Answer
 from gmxb.cli.unused import unused_notes
-from gmxb.cli.valuations import add_break_even, terms_of
 from gmxb.contracts.eia import EIA
 from gmxb.contracts.gao import GAO
+from gmxb.estimate import Estimate
 from gmxb.lives.annuities import Annuity
 from gmxb.markets.equity.price_index import PriceIndex
 from gmxb.markets.rates.vasicek import Vasicek
 from gmxb.valuation.income.gao import GAOCost, gao_fair_fee, gao_hull_white_value, gao_value
 from gmxb.valuation.indexed.eia import eia_option_value, eia_participation, eia_value
+from gmxb.valuation.root_finding import sampled_break_even
 
 
 def _indexed_annuity(args: Namespace, answer: Answer) -> None:
@@ -25,7 +39,13 @@ def _indexed_annuity(args: Namespace, answer: Answer) -> None:
     if contract.is_ratchet:
         terms_of(args, answer, "floor", "cap")
     terms_of(args, answer, "spread")
-    market = PriceIndex(**terms_of(args, answer, "volatility", "rate", "dividend_yield"))
+    lognormal = market_of(args, answer)
+    note_curve_end(args, answer, lognormal, years=args.term)
+    answer.assumptions |= {"dividend_yield": args.dividend_yield, "mortality": "none"}
+    if is_general(args) or args.curve or lognormal.rates.volatility:
+        _indexed_annuity_in_any_market(args, answer, contract, lognormal)
+        return
+    market = PriceIndex(volatility=args.volatility, rate=args.rate, dividend_yield=args.dividend_yield)
     add_break_even(
         answer,
         "participation",
@@ -36,8 +56,32 @@ def _indexed_annuity(args: Namespace, answer: Answer) -> None:
     at = f"at {100 * args.participation:g}% participation"
     answer.add("option_value", f"Option {at}", eia_option_value(contract, market))
     answer.add("value", f"Whole benefit {at}", eia_value(contract, market))
-    answer.assumptions["mortality"] = "none"
     answer.assumptions["method"] = "closed form" + ", with the guarantee by convolution" * (args.design != "ptp")
+    note_method(args, answer, add_greeks(args, answer, contract, market, **call_options(args)))
+
+
+def _indexed_annuity_in_any_market(args: Namespace, answer: Answer, contract: EIA, lognormal: Any) -> None:
+    from gmxb.markets import Market
+
+    market = replace(Market.of(with_equity(args, answer, lognormal)), dividend_yield=args.dividend_yield)
+    options, budget = call_options(args), contract.option_budget(args.spread)
+    results = [valuation.value(contract, market, **options)]
+    worth = budget + contract.guarantee * float(market.rates.curve.discount(contract.term))
+
+    @cache
+    def left(participation: float) -> Estimate:
+        found = valuation.value(replace(contract, participation=participation), market, **options)
+        return Estimate(worth - found.value, found.std_error)
+
+    name = "break-even participation"
+    add_break_even(
+        answer, "participation", name.capitalize(), lambda: sampled_break_even(left, name=name, guess=0.5, upper=100)
+    )
+    at = f"at {100 * args.participation:g}% participation"
+    answer.add("option_budget", "Budget for the option", budget)
+    answer.add("option_value", f"Option {at}", results[0].parts["option"])
+    answer.add("value", f"Whole benefit {at}", results[0])
+    note_method(args, answer, [*results, *add_greeks(args, answer, contract, market, **options)])
 
 
 def _annuity_option(args: Namespace, answer: Answer) -> None:
@@ -55,6 +99,15 @@ def _annuity_option(args: Namespace, answer: Answer) -> None:
     answer.assumptions["income"] = f"for life, yearly in {'advance' if args.in_advance else 'arrear'}"
     answer.assumptions["chance_in_force_at_vesting"] = round(survival, 6)
     contract = GAO(annuity=annuity, survival=survival, **terms)
+    if args.model == "hull-white" and (args.long_run_rate is not None or args.market_price_of_risk is not None):
+        raise ValueError("--long-run-rate and --market-price-of-risk need --model vasicek or cir")
+    if is_general(args):
+        if args.model != "hull-white":
+            raise ValueError("--heston, --jumps and --method simulation need --model hull-white")
+        note_curve_end(args, answer, market := market_of(args, answer), years=contract.term + annuity.times[-1])
+        answer.notes.append("the fees take holders to leave at a constant force.")
+        add_valuation(args, answer, contract, with_equity(args, answer, market))
+        return
     (_on_curve if args.model == "hull-white" else _on_short_rate)(args, answer, contract)
     if not args.correlation:
         answer.notes += unused_notes(args, ["volatility"], "the fund is independent of rates; see --correlation")
@@ -66,14 +119,13 @@ def _annuity_option(args: Namespace, answer: Answer) -> None:
 
 
 def _on_curve(args: Namespace, answer: Answer, contract: GAO) -> None:
-    if args.long_run_rate is not None or args.market_price_of_risk is not None:
-        raise ValueError("--long-run-rate and --market-price-of-risk need --model vasicek or cir")
     market = market_of(args, answer)
     note_curve_end(args, answer, market, years=contract.term + contract.annuity.times[-1])
     _add_prices(
         answer, gao_hull_white_value(contract, market), gao_hull_white_value(contract, market, independence="forward")
     )
     answer.assumptions["method"] = "closed form"
+    note_method(args, answer, add_greeks(args, answer, contract, market, **call_options(args)))
 
 
 def _on_short_rate(args: Namespace, answer: Answer, contract: GAO) -> None:
@@ -101,6 +153,9 @@ def _on_short_rate(args: Namespace, answer: Answer, contract: GAO) -> None:
     answer.add("cte_95", "Real-world CTE 95%", cost.cte(0.95))
     answer.notes.append("real-world costs are discounted at the fund's own growth.")
     answer.assumptions["method"] = "quadrature and closed form"
+    if args.greeks and args.correlation:
+        raise ValueError("--greeks with --correlation needs --model hull-white")
+    note_method(args, answer, add_greeks(args, answer, contract, model, short_rate=args.rate, **call_options(args)))
 
 
 def _add_prices(answer: Answer, spot: float, forward: float) -> None:

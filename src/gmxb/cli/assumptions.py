@@ -109,4 +109,4 @@ def _closed(table: LifeTable, answer: Answer, *, age: float) -> LifeTable:
 
 
 def _has_two_files(args: Namespace) -> bool:
-    return bool(getattr(args, "curve", None) and args.mortality and not args.mortality.isdecimal())
+    return bool(getattr(args, "curve", None) and getattr(args, "mortality", None) and not args.mortality.isdecimal())

@@ -13,8 +13,8 @@ _MOST_LINES = 50
 def add_parser(commands: Any) -> None:
     """Add the subcommand."""
     summary = "recompute the works and compare with the shipped baseline, or grade your own values"
-    details = "Example: gmxb check marshall2011 2.2. Exit status: 0 if all agree, 1 if not, 2 for bad input."
-    parser = add_command(commands, "check", summary, details)
+    details = "Exit status: 0 if all agree, 1 if not, 2 for bad input."
+    parser = add_command(commands, "check", summary, details, example="gmxb check marshall2011 2.2")
     parser.add_argument("work", nargs="?", metavar="WORK", help="all five by default")
     parser.add_argument("exhibit", nargs="?", metavar="EXHIBIT", help="2.2 or table_2_2; all of the work by default")
     parser.add_argument("--full", action="store_true", help="recompute at the full sizes, and not the quick ones")

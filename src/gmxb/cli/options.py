@@ -3,7 +3,7 @@
 import argparse
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -44,10 +44,16 @@ class Formatter(argparse.HelpFormatter):
         shown = action.default not in (None, argparse.SUPPRESS) and action.nargs != 0
         return (action.help or "").replace("%", "%%") + " (default: %(default)s)" * shown
 
+    def _fill_text(self, text: str, width: int, indent: str) -> str:
+        fill = super()._fill_text
+        return "\n\n".join(fill(paragraph, width, indent) for paragraph in text.split("\n\n"))
 
-def add_command(commands: Any, name: str, summary: str, details: str = "") -> argparse.ArgumentParser:
+
+def add_command(
+    commands: Any, name: str, summary: str, details: str = "", *, example: str = ""
+) -> argparse.ArgumentParser:
     """A subcommand. Abbreviated flags are off, since a later flag could make them ambiguous."""
-    description = f"{summary[0].upper()}{summary[1:]}. {details}"
+    description = f"Example: {example}\n\n" * bool(example) + f"{summary[0].upper()}{summary[1:]}. {details}"
     parser: argparse.ArgumentParser = commands.add_parser(
         name, help=summary, description=description, formatter_class=Formatter, allow_abbrev=False
     )
@@ -55,10 +61,31 @@ def add_command(commands: Any, name: str, summary: str, details: str = "") -> ar
     return parser
 
 
+def shorten_help(parser: argparse.ArgumentParser, rare: Collection[str]) -> None:
+    """Leave the `rare` flags, and those for reading files, to --help-all."""
+    groups = [group for group in parser._action_groups if group.title == "reading a file"]
+    hidden = [action for action in parser._actions if action.dest in rare or action.dest in _FILE_OPTIONS]
+    texts = [(action, "help", action.help) for action in hidden] + [
+        (group, "description", group.description) for group in groups
+    ]
+
+    class WholeHelp(argparse.Action):
+        def __call__(self, *_: object, **__: object) -> None:
+            for owner, name, text in texts:
+                setattr(owner, name, text)
+            parser.print_help()
+            parser.exit()
+
+    for owner, name, _ in texts:
+        setattr(owner, name, argparse.SUPPRESS)
+    parser.add_argument("--help-all", action=WholeHelp, nargs=0, dest="help", help="also show the rarer flags")
+
+
 def number(least: float, most: float, *, percent: bool = False, positive: bool = False) -> Callable[[str], float]:
     """The type of a flag that takes a number within bounds; with `percent` it may be written as 5%."""
 
     def parse(text: str) -> float:
+        text = text.strip()
         in_percent = percent and text.strip().endswith("%")
         try:
             value = float(f"{float(text.strip()[:-1]) / 100:.15g}" if in_percent else text)
@@ -85,7 +112,7 @@ def whole(least: int, most: int) -> Callable[[str], int]:
             value = math.nan
         if not (value.is_integer() and least <= value <= most):
             raise argparse.ArgumentTypeError(
-                f"must be a whole number from {least:,} to the limit of {most:,}, got {text}"
+                f"must be a whole number from {least:,} to the limit of {most:,}, got {text.strip()}"
             )
         return int(value)
 

@@ -5,13 +5,12 @@ import math
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, SupportsFloat
 
 from gmxb._text import aligned
-from gmxb.estimate import Estimate
-from gmxb.valuation.approximation import Approximation
 
-Number = Estimate | Approximation | float
+# Perhaps with a `std_error` and an `error`.
+Number = SupportsFloat
 
 
 @dataclass
@@ -23,18 +22,18 @@ class Answer:
     data: dict[str, Any] = field(default_factory=dict)
     assumptions: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    greeks: Any = None
 
     def add(self, key: str, label: str, number: Number | None, *, rate: bool = False, why_none: str = "") -> None:
         """A result with its errors. `std_error` is that of sampling, and `error` that of a grid or quadrature."""
-        sampling = number.std_error if isinstance(number, Estimate) else 0.0
-        numerical = number.error if isinstance(number, Approximation) else 0.0
+        sampling, numerical = getattr(number, "std_error", 0.0), getattr(number, "error", 0.0)
         prefix = "" if key == "value" else f"{key}_"
         if number is None:
             self.data |= {key: None, f"{prefix}std_error": None, f"{prefix}error": None}
             self.lines.append((label, "none exists"))
             self.notes.append(why_none)
             return
-        value = number.value if isinstance(number, Estimate | Approximation) else number
+        value = float(number)
         if not math.isfinite(value + sampling + numerical):
             raise ValueError(f"these inputs are too extreme: {label.lower()} comes out as {value}")
         self.data |= {key: float(value), f"{prefix}std_error": float(sampling), f"{prefix}error": float(numerical)}
@@ -48,11 +47,32 @@ class Answer:
     def show(self, *, as_json: bool) -> None:
         """Print the answer."""
         if as_json:
-            print(to_json(self.data | {"notes": self.notes, "assumptions": self.assumptions}))
+            greeks = {"greeks": _greeks(self.greeks), "net_greeks": _greeks(self.greeks.net)} if self.greeks else {}
+            print(to_json(self.data | greeks | {"notes": self.notes, "assumptions": self.assumptions}))
             return
         given = [(key.replace("_", " "), _text(value)) for key, value in self.assumptions.items() if value is not None]
-        blocks = [self.title, aligned(self.lines), *map(wrapped, self.notes), "Assumptions\n" + aligned(given)]
+        greeks_table = ["Greeks, per unit of each input\n" + aligned(self.greeks._rows())] if self.greeks else []
+        blocks = [
+            self.title,
+            aligned(self.lines),
+            *greeks_table,
+            *map(wrapped, self.notes),
+            "Assumptions\n" + aligned(given),
+        ]
         print("\n\n".join(blocks))
+
+
+def _greeks(greeks: Any) -> dict[str, Any]:
+    named = {name: getattr(greeks, name) for name in ("delta", "gamma", "vega", "rho")}
+    data = {
+        name + suffix: None if greek is None else float(getattr(greek, part))
+        for name, greek in named.items()
+        for suffix, part in (("", "value"), ("_std_error", "std_error"), ("_error", "error"))
+    }
+    rhos = [
+        {"maturity": key, "rho": rho.value, "std_error": rho.std_error} for key, rho in greeks.key_rate_rhos.items()
+    ]
+    return data | {"key_rate_rhos": rhos}
 
 
 def wrapped(text: str) -> str:

@@ -14,7 +14,7 @@ _SUFFIXES = {".csv": "csv", ".tex": "latex", ".md": "markdown", ".xlsx": "xlsx",
 def add_parser(commands: Any) -> None:
     """Add the subcommand."""
     summary = "print a table of a work beside our values, or list the tables"
-    parser = add_command(commands, "show", summary, "Example: gmxb show marshall2011 2.2")
+    parser = add_command(commands, "show", summary, example="gmxb show marshall2011 2.2")
     parser.add_argument(
         "work", nargs="?", metavar="WORK", help="hardy2003, ho2005, jimenez2009, marshall2011 or zhou_gao"
     )

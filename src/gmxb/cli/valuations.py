@@ -1,36 +1,31 @@
 """The answers of `gmxb value` for the guarantees on an account."""
 
+import math
 from argparse import Namespace
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from gmxb import contracts, valuation
 from gmxb.cli.assumptions import market_of, mortality_of, note_curve_end
-from gmxb.cli.output import Answer, Number
+from gmxb.cli.general import (
+    add_break_even,
+    add_greeks,
+    add_valuation,
+    as_policy,
+    call_options,
+    is_general,
+    lapses_of,
+    note_method,
+    terms_of,
+    with_equity,
+)
+from gmxb.cli.output import Answer
 from gmxb.cli.unused import unused_notes
 from gmxb.lives.annuities import Annuity
 from gmxb.lives.lifetime import Lifetime
-from gmxb.valuation.root_finding import NoBreakEvenError
 
 MAX_PATH_YEARS = 60_000_000
-
-
-def terms_of(args: Namespace, answer: Answer, *names: str) -> dict[str, Any]:
-    """The flags with these names, noted among the assumptions."""
-    terms = {name: getattr(args, name) for name in names}
-    answer.assumptions |= terms
-    return terms
-
-
-def add_break_even(answer: Answer, key: str, label: str, solve: Callable[[], Number]) -> None:
-    """A rate that balances the contract, or the reason that none does."""
-    try:
-        answer.add(key, label, solve(), rate=True)
-    except NoBreakEvenError as reason:
-        answer.add(key, label, None, why_none=f"{reason}.")
 
 
 def _floor(args: Namespace, answer: Answer) -> None:
@@ -40,15 +35,17 @@ def _floor(args: Namespace, answer: Answer) -> None:
         terms |= terms_of(args, answer, "rollovers", "death_benefit")
     market, mortality = market_of(args, answer), mortality_of(args, answer, years=args.term)
     note_curve_end(args, answer, market, years=args.term)
-    contract = (contracts.GMDB if args.product == "gmdb" else contracts.GMAB)(age=args.age, **terms)
-    value = valuation.floor_value(contract, market, mortality=mortality)
-    answer.add("value", "Value to the holder", value)
-    answer.add("guarantee_value", "Guarantee", value.guarantee)
-    answer.add("fee_value", "Fees", value.fees)
-    add_break_even(
-        answer, "fair_fee", "Fair fee", lambda: valuation.floor_fair_fee(contract, market, mortality=mortality)
-    )
-    answer.assumptions["method"] = "closed form, with quadrature over the time of death"
+    lapses = lapses_of(args, answer)
+    if args.lapse_rate == 1:
+        raise ValueError("--lapse-rate must be below 1, or nobody stays")
+    kind = contracts.GMDB if args.product == "gmdb" else contracts.GMAB
+    contract = kind(age=args.age, lapse_force=-math.log1p(-args.lapse_rate), **terms)
+    if args.step_up and args.lookback:
+        answer.notes += unused_notes(args, ["step_up"], "a lookback already follows the account at every instant")
+        args.step_up = False
+    if args.step_up or args.dynamic_lapses:
+        contract = as_policy(args, answer, contract, lapses)
+    add_valuation(args, answer, contract, with_equity(args, answer, market), mortality)
 
 
 def _income(args: Namespace, answer: Answer) -> None:
@@ -71,6 +68,15 @@ def _income(args: Namespace, answer: Answer) -> None:
     )
     contract = contracts.GMIB(annuity=annuity, **terms)
     contract = replace(contract, guarantees=("rollup",)) if args.no_lookback else contract
+    if args.step_up and args.no_lookback:
+        raise ValueError("--step-up and --no-lookback contradict each other")
+    answer.notes += unused_notes(args, ["step_up"], "this base steps up on anniversaries already")
+    if is_general(args):
+        args.step_up = False
+        if args.dynamic_lapses:
+            contract = as_policy(args, answer, contract, replace(lapses_of(args, answer), on_anniversaries=True))  # type: ignore[type-var]
+        add_valuation(args, answer, contract, with_equity(args, answer, market))
+        return
     sobol = args.paths.bit_count() == 1
     paths = market.simulate(
         times=np.arange(args.term + 1), paths=args.paths, rng=np.random.default_rng(args.seed), sobol=sobol
@@ -83,6 +89,7 @@ def _income(args: Namespace, answer: Answer) -> None:
     add_break_even(answer, "fair_fee", "Fair fee", lambda: pricer.fair_fee(contract))
     answer.assumptions["method"] = f"Monte Carlo{' on Sobol points' * sobol}, with control variates"
     terms_of(args, answer, "paths", "seed")
+    note_method(args, answer, add_greeks(args, answer, contract, market, **call_options(args)))
 
 
 def _withdrawals(args: Namespace, answer: Answer) -> None:
@@ -102,11 +109,15 @@ def _withdrawals(args: Namespace, answer: Answer) -> None:
     note_curve_end(
         args, answer, market, years=term if args.product == "gmwb" else Lifetime(mortality, args.age).horizon()
     )
-    answer.add("value", "Value to the holder", valuation.withdrawal_value(contract, market, mortality=mortality))
-    add_break_even(
-        answer, "fair_fee", "Fair fee", lambda: valuation.withdrawal_fair_fee(contract, market, mortality=mortality)
-    )
-    answer.assumptions["method"] = "finite differences, refined and extrapolated"
+    if (lapses := lapses_of(args, answer)) and args.behaviour != "static":
+        raise ValueError(f"--lapse-rate is for a static holder; one who is {args.behaviour} acts on the value alone")
+    if args.step_up and args.product == "gmwb":
+        answer.notes.append(
+            "a step-up lifts the income and the balance; what is left of that is paid at the same term."
+        )
+    if args.step_up or lapses:
+        contract = as_policy(args, answer, contract, lapses)
+    add_valuation(args, answer, contract, with_equity(args, answer, market), mortality)
 
 
 PRODUCTS = {
