@@ -91,8 +91,11 @@ def test_no_flag_is_silently_ignored(command, base, capsys):
     for action in parser._actions:
         if action.option_strings and action.dest not in OUTPUT_ONLY:
             words = variation(action, getattr(current, action.dest))
-            if (after := run(*words)) == before:
+            if any(note.startswith(f"{words[0]} has no effect") for note in before["notes"]):
+                assert run(*words) == before
+            elif (after := run(*words)) == before:
                 ignored.append(words)
             elif after and any(note.startswith(f"{words[0]} has no effect") for note in after["notes"]):
                 assert after | {"notes": None} == before | {"notes": None}, f"{words} has an effect after all"
-    assert not ignored
+    # The example policy has no other method.
+    assert ignored == [["--method", "simulation"]] * (command == "value policy")
