@@ -143,6 +143,12 @@ def test_simulation_of_andersen_s_first_case_where_feller_s_condition_fails():
     assert variance.min() >= 0
 
 
+def test_finer_steps_price_a_short_option_under_a_wild_variance():
+    market = Market(rates=0, equity=Heston(0.04, 1, 0.04, 5, 0.9, steps_per_year=1200))
+    levels = draw(market, [0, 1 / 12], 20_000)[0]
+    assert_mean(np.maximum(1 - levels[-1], 0), market.option_price("put", spot=1, strike=1, expiry=1 / 12))
+
+
 @each_model
 def test_a_later_price_given_the_state_is_a_martingale(model):
     market = Market(rates=RATES, equity=model)

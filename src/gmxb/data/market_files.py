@@ -114,7 +114,7 @@ def _curve(given: Any, folder: Path) -> YieldCurve:
     if isinstance(given, str) or (isinstance(given, dict) and "path" in given):
         from gmxb.data.curve_files import read_curve  # brings pandas, which is slow to import
 
-        options = {"path": given} if isinstance(given, str) else dict(given)
+        options: dict[str, Any] = {"path": given} if isinstance(given, str) else dict(given)
         quoting = {key: options.pop(key) for key in ("compounding", "par") if key in options}
         return read_curve(_built(DataFile, options | {"path": folder / options["path"]}), **quoting).values
     if isinstance(given, list):
@@ -134,10 +134,10 @@ def _model(given: Any) -> EquityModel:
 
 def _model_kinds() -> dict[str, type]:
     """Every model that the package exports or the user has defined, by its name in snake case."""
-    found = [markets.BlackScholes, markets.Heston, markets.Merton, markets.RegimeSwitching, EquityModel]
+    found: list[Any] = [markets.BlackScholes, markets.Heston, markets.Merton, markets.RegimeSwitching, EquityModel]
     for kind in found:
         found.extend(each for each in kind.__subclasses__() if each not in found)
-    usable = (kind for kind in found if dataclasses.is_dataclass(kind) and not inspect.isabstract(kind))
+    usable: list[Any] = [kind for kind in found if dataclasses.is_dataclass(kind) and not inspect.isabstract(kind)]
     return {re.sub(r"(?<=[a-z])(?=[A-Z])", "_", kind.__name__).lower(): kind for kind in usable}
 
 

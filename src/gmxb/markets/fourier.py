@@ -9,7 +9,7 @@ from gmxb._types import Array, ComplexArray, OptionKind
 from gmxb.markets.black import black_price
 
 # log E exp(i u X) for a column of u, by the options at the given places. One column may serve them all.
-Exponent = Callable[[ComplexArray, np.ndarray], ComplexArray]
+Exponent = Callable[[np.ndarray, np.ndarray], ComplexArray]
 
 _TOLERANCE = 1e-10  # of the geometric mean of the forward and the strike
 _MOST_PANELS = 20_000

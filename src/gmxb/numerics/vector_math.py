@@ -9,11 +9,14 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import intrinsic
+from numba import extending
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import erfcx
 
 from gmxb._jit import inlined
+
+# An intrinsic is called without its first argument, which its annotations cannot say.
+intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 _LN2_HIGH = 2977044472 / 2**32  # short enough that its multiples are exact
 _LN2_LOW = -4.2009150726810846e-11
@@ -55,7 +58,7 @@ def _polynomial(coefficients: Any) -> Callable[[float], float]:
 
         return numba.float64(numba.float64), emit
 
-    return evaluate  # type: ignore[return-value]
+    return evaluate
 
 
 def _scaled_tail(t: Any) -> Any:

@@ -41,7 +41,7 @@ def draw_blocks(
     rate_steps = _rate_steps(rates, grid) if random_rates else None
     shifts = _forward_shifts(rates, grid, rate_steps, forward_terms) if rate_steps and forward_terms else None
     certain_interest = (rates.curve.zero_rate(grid) * grid)[:, None]
-    scratch = np.empty(0)
+    scratch: np.ndarray = np.empty((0, 0, 0))
     for size in block_sizes(paths, grid.size - 1):
         seeds = rng.integers(2**63, size=2 * count + 3)
         shape = (count + 2 * random_rates, grid.size - 1, size)
@@ -116,5 +116,5 @@ def _forward_shifts(rates: HullWhite, times: Array, steps: kernels.RateSteps, te
 def _tilt(normals: Array, shifts: Array, with_rate: Array, rng: np.random.Generator) -> Array:
     """Move each path's `normals` to one of the measures. Returns the log density of their mixture after each step."""
     log_density = np.empty(normals.shape[1:])
-    kernels.tilt(normals, shifts, with_rate, rng.integers(len(shifts), size=normals.shape[-1]), log_density)
+    kernels.tilt(normals, shifts, with_rate, rng.integers(len(shifts), size=(normals.shape[-1],)), log_density)
     return log_density

@@ -120,7 +120,7 @@ class Market:
         matrix = np.eye(len(self.models) + 1)
         given = np.asarray(0.0 if self.correlations is None else self.correlations)
         matrix[:-1, :-1] = given if given.ndim else np.where(matrix[:-1, :-1], 1, given)
-        matrix[-1, :-1] = matrix[:-1, -1] = self.rate_correlation
+        matrix[-1, :-1] = matrix[:-1, -1] = np.asarray(self.rate_correlation)
         return matrix
 
     def with_volatility_shift(self, shift: float, index: str | None = None) -> "Market":

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import log1p
 
 from gmxb._arguments import check_fields
-from gmxb._checks import SUSPECT_VOLATILITY, check_range, check_rate
+from gmxb._checks import SUSPECT_VOLATILITY, check_count, check_range, check_rate
 from gmxb._types import Array, ComplexArray
 from gmxb.markets.pricing.jumps import Jumps
 from gmxb.markets.pricing.model import EquityModel, EquitySteps, shifted_volatility
@@ -25,7 +25,8 @@ class Heston(EquityModel):
     """dS / S = r dt + sqrt(v) dW and dv = `kappa` (`theta` - v) dt + `xi` sqrt(v) dZ, with dW dZ = `rho` dt.
 
     `v0` and `theta` are variances: 0.04 is a volatility of 20%. With `jumps` it is Bates's model. Paths take Andersen's
-    quadratic-exponential steps of a month at most, with his martingale correction, so Feller's condition need not hold.
+    quadratic-exponential steps, with his martingale correction, so Feller's condition need not hold. There are at
+    least `steps_per_year`; raise it for a payoff a few months off, or a very large `kappa` or `xi`.
     Vega moves the square roots of both `v0` and `theta`.
     """
 
@@ -35,6 +36,7 @@ class Heston(EquityModel):
     xi: float
     rho: float
     jumps: Jumps | None = None
+    steps_per_year: int = 12
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -43,10 +45,11 @@ class Heston(EquityModel):
         # Beyond these bounds a monthly step is too coarse, or has no martingale correction.
         check_range("kappa", self.kappa, at_least=0, at_most=30)
         check_range("xi", self.xi, at_least=0, at_most=5)
+        check_count("steps_per_year", self.steps_per_year, at_least=12)
         check_range("rho", self.rho, at_least=-1, at_most=1)
 
     def dates(self, times: Array) -> Array:
-        parts = np.ceil(12 * np.diff(times) - 1e-6).astype(int)
+        parts = np.ceil(self.steps_per_year * np.diff(times) - 1e-6).astype(int)
         cuts = [np.linspace(times[k], times[k + 1], parts[k] + 1)[1:-1] for k in np.flatnonzero(parts > 1)]
         return np.concatenate([times[:0], *cuts])
 

@@ -40,7 +40,7 @@ class Jumps:
         """Add exact jumps to `log_returns`, of shape (steps, paths). These must be the last draws from `rng`."""
         log_returns -= self.compensator * np.diff(times)[:, None]
         # Each path's nth jump takes the same draws at any rate, which only runs the clock faster or slower.
-        paths = log_returns.shape[1]
+        paths: int = log_returns.shape[1]
         clock = rng.standard_exponential(paths)
         while (jumping := np.flatnonzero(clock < self.rate * times[-1])).size:
             steps = np.searchsorted(self.rate * times, clock[jumping], side="right") - 1

@@ -89,6 +89,6 @@ def normal_steps(times: Array, shocks: Array, variance: ArrayLike) -> Array:
 
 def shifted_volatility(volatility: ArrayLike, shift: float) -> Array:
     """`volatility` + `shift`, which may not fall below zero."""
-    if np.min(volatility) + shift < 0:  # type: ignore[operator]
+    if np.min(volatility) + shift < 0:
         raise ValueError(f"a shift of {shift:g} takes a volatility of {np.min(volatility):g} below zero")
     return np.asarray(volatility) + shift
