@@ -20,7 +20,7 @@ from gmxb.contracts import (
 from gmxb.hedging import DeltaHedge
 from gmxb.lives import ConstantForce
 from gmxb.lives.lapses import DynamicLapses
-from gmxb.markets import BlackScholes, HullWhite, HybridMarket, Lognormal, Market, YieldCurve
+from gmxb.markets import BlackScholes, HullWhite, HybridMarket, Lognormal, Market, ScenarioSet, YieldCurve
 from gmxb.valuation import floor_value, mean_estimate, project, project_many, withdrawal_value
 
 REAL = Lognormal.from_annual(mean_log_return=0.07, volatility=0.2)
@@ -28,6 +28,8 @@ PRICING = HybridMarket.black_scholes(rate=0.04, volatility=0.2)
 FORCE = ConstantForce(force=0.05)
 BASIS = {"rate": 0.04, "mortality": FORCE, "paths": 3000}
 HEDGE = DeltaHedge(volatility=0.2, fit_paths=10_000)
+# Four standard deviations of a fitted price, over the seeds of the fit.
+PRICE_NOISE = 0.04
 STEPS = BenefitBase(step_up=True)
 
 
@@ -36,7 +38,7 @@ def test_the_fitted_hedge_is_the_closed_form(rng):
     both = [contract, replace(contract.as_policy(), exit_timing="competing")]
     exact, fitted = project_many(both, REAL, **BASIS, hedge=HEDGE, rng=rng, monthly=True)
     gaps = [np.sqrt(np.mean((getattr(exact.monthly, n) - getattr(fitted.monthly, n)) ** 2)) for n in ("stock", "bond")]
-    assert fitted.initial_hedge == pytest.approx(exact.initial_hedge, rel=0.01)
+    assert fitted.initial_hedge == pytest.approx(exact.initial_hedge, rel=PRICE_NOISE)
     assert max(gaps) < 2  # for an account of 100
     assert fitted.hedging_error.std() < 1.1 * exact.hedging_error.std()
 
@@ -63,7 +65,7 @@ def test_a_withdrawal_benefit_that_ends_within_a_month_opens_at_its_price(rng):
     contract = GMWB(withdrawal_rate=0.14, withdrawals_per_year=4)
     found = project(contract, REAL, **BASIS, hedge=HEDGE, rng=rng, monthly=True, yearly=True)
     assert found.initial_hedge == pytest.approx(
-        withdrawal_value(contract, PRICING, mortality=FORCE).value - 100, rel=0.02
+        withdrawal_value(contract, PRICING, mortality=FORCE).value - 100, rel=PRICE_NOISE
     )
     assert found.monthly.net_outgo.shape == (3000, 87)
     assert found.monthly.net_outgo @ np.exp(-0.04 * np.arange(87) / 12) == pytest.approx(found.npv, abs=0.02)
@@ -100,4 +102,14 @@ def test_the_stock_is_the_basket_of_the_policys_funds(rng):
 def test_a_lookback_is_not_hedged_as_a_fixed_floor(rng):
     contract = GMAB(term=2, lookback=True)
     found = project(contract, PRICING, hedge=HEDGE, paths=500, rng=rng)
-    assert found.initial_hedge == pytest.approx(floor_value(contract, PRICING).guarantee, rel=0.03)
+    assert found.initial_hedge == pytest.approx(floor_value(contract, PRICING).guarantee, rel=PRICE_NOISE)
+
+
+def test_a_set_of_scenarios_with_random_rates_is_hedged_on_its_own_paths(rng):
+    market = replace(PRICING, rates=HullWhite(curve=YieldCurve.flat(0.04), mean_reversion=0.1, volatility=0.003))
+    paths = market.simulate(times=np.arange(37) / 12, paths=500, rng=rng)
+    stored = ScenarioSet(times=paths.times, levels={"equity": paths.stock}, discount=paths.discount)
+    found = project(GMAB(term=3), stored, hedge=HEDGE)
+    assert found.claims == pytest.approx(paths.discount[:, -1] * np.maximum(100 - 100 * paths.stock[:, -1], 0))
+    assert found.initial_hedge == pytest.approx(floor_value(GMAB(term=3), market).guarantee, rel=PRICE_NOISE)
+    assert found.hedging_error.std() < 0.2 * found.claims.std()

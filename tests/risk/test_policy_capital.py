@@ -1,5 +1,6 @@
 """Capital for any policy."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -76,3 +77,9 @@ def test_emerging_costs_at_the_earned_rate_add_up_to_the_liability_under_dynamic
 def test_a_table_refuses_a_policy_that_one_ratio_cannot_describe(contract, reason, rng):
     with pytest.raises(ValueError, match=reason):
         capital_table(contract, MODEL, **BASIS, paths=10, rng=rng)
+
+
+def test_the_manual_s_example_prints_what_it_says(root, capsys):
+    code, printed = re.findall(r"```\w+\n(.*?)```", (root / "docs/risk.md").read_text(encoding="utf-8"), re.DOTALL)
+    exec(code, {})
+    assert capsys.readouterr().out == printed

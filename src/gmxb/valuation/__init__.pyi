@@ -38,6 +38,11 @@ from .results import Valuation as Valuation
 from .root_finding import NoBreakEvenError as NoBreakEvenError
 from .root_finding import break_even as break_even
 from .sensitivities import greeks as greeks
+from .simulation.optimal import SurrenderRule as SurrenderRule
+from .simulation.optimal import fit_stopping as fit_stopping
+from .simulation.stopping import Choices as Choices
+from .simulation.stopping import StoppingRule as StoppingRule
+from .simulation.stopping import fit_rule as fit_rule
 from .withdrawals.bounds import asian_fair_fee as asian_fair_fee
 from .withdrawals.bounds import asian_value as asian_value
 from .withdrawals.pde import withdrawal_fair_fee as withdrawal_fair_fee

@@ -94,6 +94,6 @@ def _variables(states: dict[str, Array], reset_steps: int) -> tuple[Array, Array
     """A reset moves the rollovers, so the months since the base was last set are part of the state."""
     if not reset_steps:
         return scaled_states(states)
-    months = np.arange(len(states["base"]))[:, None]
+    months = np.arange(len(states["base"]), dtype=float)[:, None]
     set_at = np.maximum.accumulate(months * (states["base"] > states["base_before"]), axis=0)
     return scaled_states(states, (months - set_at) % reset_steps)

@@ -132,7 +132,9 @@ class DeltaHedge:
 def _basket(engine: Engine, scenarios: Scenarios) -> Array:
     """The total return index, before charges, of the funds as the account holds them."""
     funds = engine.policies[0].funds
-    levels = fund_levels(scenarios, mix_weights([fund.mix for fund in funds], engine.market.index_names()))
+    levels = fund_levels(
+        scenarios, mix_weights([tuple(dict(fund.mix).items()) for fund in funds], engine.market.index_names())
+    )
     if len(funds) == 1:
         return np.require(levels[:, 0], float, ["C", "W"])
     units = np.array([fund.share * np.exp(-fund.charge * scenarios.times[:-1]) for fund in funds]).T[:, :, None]

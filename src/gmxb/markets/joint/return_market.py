@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ __all__ = ["ReturnMarket"]
 
 # The index stays inside the range of floating point, even after a stable law's wildest falls.
 _LEAST_LOG_LEVEL = -600.0
+# Paths that are transposed at once, and so stay in the cache.
+_TILE = 256
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,14 +53,19 @@ class ReturnMarket:
         on_periods = ends.size == periods + 1 and np.allclose(ends, np.arange(periods + 1))
         discount, state = np.exp(-self.rate * times)[:, None], np.zeros((times.size, 1))
         for block in self._log_returns(periods, times.size - 1, paths, rng):
-            logs = np.zeros((periods + 1, len(block)))
-            for period, row in enumerate(block.T):  # faster than cumsum, which strides down each path in turn
-                np.add(logs[period], row, out=logs[period + 1])
+            logs = np.empty((periods + 1, len(block)))
+            logs[0] = 0.0
+            for first in range(0, len(block), _TILE):
+                logs[1:, first : first + _TILE] = block[first : first + _TILE].T
+            for previous, row in pairwise(logs):  # faster than cumsum, which strides down each path in turn
+                row += previous
             if not on_periods:
                 before = np.minimum(ends.astype(int), periods - 1)
                 logs = logs[before] + (logs[before + 1] - logs[before]) * (ends - before)[:, None]
+            if logs.min() < _LEAST_LOG_LEVEL:
+                np.maximum(logs, _LEAST_LOG_LEVEL, out=logs)
             with np.errstate(over="ignore"):
-                levels = np.exp(np.maximum(logs, _LEAST_LOG_LEVEL, out=logs), out=logs)
+                levels = np.exp(logs, out=logs)
             yield Scenarios(times=times, levels=levels[:, None], discount=discount, rate_state=state)
 
     def _log_returns(self, periods: int, steps: int, paths: int, rng: np.random.Generator) -> Iterator[Array]:

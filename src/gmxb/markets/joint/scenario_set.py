@@ -109,16 +109,19 @@ class ScenarioSet:
         return tuple(self.levels)
 
     def bond_terms(self, time: float, maturities: Array) -> tuple[Array, Array]:
-        """As `ScenarioSource` asks. Only certain rates tell what a bond will cost."""
-        if len(self.discount) > 1:
+        """As `ScenarioSource` asks. Random rates tell only today's prices: the curve's, or else the mean deflator."""
+        random = len(self.discount) > 1
+        if random and time > 0:
             raise ValueError(
                 "the scenarios' rates are random and they hold no bond prices, so they cannot price an annuity at a "
                 "later date; use a Market with Hull-White rates"
             )
-        if self.curve is not None and np.allclose(self.curve.discount(self.times), self.discount[0], atol=1e-4):
+        if self.curve is not None and (
+            random or np.allclose(self.curve.discount(self.times), self.discount[0], atol=1e-4)
+        ):
             return HullWhite(curve=self.curve).bond_terms(time, maturities)
         self._check_reach(float(np.max(maturities)), "the annuity")
-        logs = np.interp(np.append(maturities, time), self.times, np.log(self.discount[0]))
+        logs = np.interp(np.append(maturities, time), self.times, np.log(self.discount.mean(axis=0)))
         return logs[:-1] - logs[-1], np.zeros(len(maturities))
 
     def scenarios(self, times: Array, *, paths: int, rng: np.random.Generator | None = None) -> Iterator[Scenarios]:
