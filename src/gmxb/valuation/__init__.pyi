@@ -33,6 +33,7 @@ from .monte_carlo import mean_estimate as mean_estimate
 from .pricing import fair_fee as fair_fee
 from .pricing import value as value
 from .results import Greeks as Greeks
+from .results import LegGreeks as LegGreeks
 from .results import Quantity as Quantity
 from .results import Valuation as Valuation
 from .root_finding import NoBreakEvenError as NoBreakEvenError

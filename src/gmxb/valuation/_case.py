@@ -1,6 +1,5 @@
 """A contract in a market, as every method sees it: checked, in its simplest form, and perhaps bumped."""
 
-from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, Self
 
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from gmxb._arguments import WrongKindError, check_kind
 from gmxb._checks import check_rate, warn_of_input
 from gmxb._types import Array
-from gmxb.contracts.cover import Span
+from gmxb.contracts.cover import Cover, Span
 from gmxb.contracts.eia import EIA
 from gmxb.contracts.gao import GAO
 from gmxb.contracts.gmab import GMAB
@@ -24,7 +23,10 @@ from gmxb.markets.equity.price_index import PriceIndex
 from gmxb.markets.equity.returns import ReturnModel
 from gmxb.markets.joint.hybrid import HybridMarket
 from gmxb.markets.joint.lattice_market import LatticeMarket
+from gmxb.markets.joint.market import Market, MeasuredMarket
 from gmxb.markets.joint.return_market import ReturnMarket
+from gmxb.markets.pricing.model import EquityModel
+from gmxb.markets.rates.hull_white import HullWhite
 from gmxb.markets.rates.short_rates import ShortRateModel
 from gmxb.markets.scenarios import ScenarioSource
 
@@ -63,6 +65,11 @@ class Case:
     growth: float = 1.0
     volatility_shift: float = 0.0
     yield_shift: YieldShift | None = None
+
+    @property
+    def account(self) -> float:
+        """The account today, before any bump."""
+        return float(self.contract.premium * (1 + getattr(self.contract, "bonus", 0.0)))
 
     @property
     def price_name(self) -> str:
@@ -124,11 +131,22 @@ class Case:
         """The years from today of the payments of any annuity that the holder may buy."""
         if isinstance(self.contract, GAO | GMIB):
             return self.contract.term + np.asarray(self.contract.annuity.times)
-        if not isinstance(policy := self.contract, Policy):
-            return np.empty(0)
-        span = Span(policy.duration, self.horizon(), policy.age, self.mortality)
-        covers = [rider.cover(span) for rider in policy.riders]
+        covers = self._covers() if isinstance(self.contract, Policy) else []
         return np.unique([cover.top_ups[0] + time for cover in covers if cover.annuity for time in cover.annuity.times])
+
+    def locks_in_gains(self) -> bool:
+        """Whether what is guaranteed can rise with the account."""
+        if isinstance(self.contract, EIA):
+            return self.contract.design != "ptp"
+        bases = [rider.base for rider in self.contract.as_policy().riders]
+        stepping = any(base.step_up or base.lookback or base.restart_years for base in bases)
+        return stepping or any(cover.renewals or cover.reset for cover in self._covers())
+
+    def _covers(self) -> list[Cover]:
+        policy = self.contract.as_policy()
+        return [
+            rider.cover(Span(policy.duration, self.horizon(), policy.age, self.mortality)) for rider in policy.riders
+        ]
 
 
 def _shifted(curve: YieldCurve, shift: YieldShift) -> YieldCurve:
@@ -146,14 +164,15 @@ def case_of(contract: Any, market: Any, mortality: Mortality | None, short_rate:
     _check_market(contract, market, short_rate)
     if type(contract).__module__.partition(".")[0] != "gmxb" and not isinstance(contract, EIA):
         contract = contract.as_policy()
+    if isinstance(market, MeasuredMarket):  # every pricing measure gives the same price, and the method picks its own
+        market = market.market
     dividends = float(getattr(market, "dividend_yield", 0.0))
     if dividends and not isinstance(contract, EIA):
         _ignored("dividend_yield", "a fund earns the total return; give what it loses as other_charges")
     if isinstance(market, PriceIndex):
         market = HybridMarket.black_scholes(rate=market.rate, volatility=market.volatility)
-    elif hasattr(market, "as_hybrid") and not any(fund.mix for fund in getattr(contract, "funds", ())):
-        with suppress(ValueError):
-            market = replace(market, dividend_yield=0.0).as_hybrid() or market
+    elif isinstance(market, Market) and not any(fund.mix for fund in getattr(contract, "funds", ())):
+        market = market.as_hybrid() or market
     contract, mortality = _without_idle_inputs(contract, mortality)
     return Case(
         contract=contract, market=market, mortality=mortality, short_rate=short_rate or 0.0, dividend_yield=dividends
@@ -162,26 +181,28 @@ def case_of(contract: Any, market: Any, mortality: Mortality | None, short_rate:
 
 def _check_market(contract: Any, market: Any, short_rate: float | None) -> None:
     name = type(market).__name__
-    if isinstance(market, ReturnModel | ReturnMarket):
+    if isinstance(market, ReturnModel | ReturnMarket) or (isinstance(market, MeasuredMarket) and market.drifts):
         raise ValueError(
-            f"a {name} holds real-world returns, which give no price: use `gmxb.valuation.project` for its cash flows, "
-            "or value the contract in a Market"
+            f"this {name} holds real-world returns, which give no price: use `gmxb.valuation.project` for its cash "
+            "flows, or value the contract in a Market"
         )
     if isinstance(market, ShortRateModel):
         if not isinstance(contract, GAO):
             raise ValueError(
-                f"a {name} model has no fund, and only a GAO can do without one: give a Market or a HybridMarket, whose "
-                "rates may be `Vasicek.hull_white(short_rate=...)`"
+                f"a {name} model has no fund, and only a GAO can do without one: give a Market or a HybridMarket, "
+                "whose rates may be `Vasicek.hull_white(short_rate=...)`"
             )
         if short_rate is None:
             raise ValueError(f"a {name} model needs today's rate: give short_rate=")
         check_rate("short_rate", short_rate)
         return
+    if isinstance(market, EquityModel | HullWhite | YieldCurve):
+        raise WrongKindError(f"a {name} is only part of a market: give Market(rates=..., equity=...)")
     if isinstance(market, LatticeMarket):
         if not isinstance(contract, GMIB):
             raise ValueError(
-                f"the lattice market values a GMIB only, got a {type(contract).__name__}; give a Market with Hull-White "
-                "rates, which are Ho and Lee's when they have no mean reversion"
+                f"the lattice market values a GMIB only, got a {type(contract).__name__}; give a Market with "
+                "Hull-White rates, which are Ho and Lee's when they have no mean reversion"
             )
     elif isinstance(market, type) or not isinstance(market, PriceIndex):
         try:

@@ -16,6 +16,7 @@ from gmxb.contracts.gmwb import WithdrawalContract
 from gmxb.contracts.policy import Policy
 from gmxb.markets.equity.price_index import PriceIndex
 from gmxb.markets.joint.lattice_market import LatticeMarket
+from gmxb.markets.joint.market import Market
 from gmxb.markets.rates.short_rates import ShortRateModel
 from gmxb.valuation._case import Case
 from gmxb.valuation._special_cases import as_floor, as_withdrawals
@@ -61,7 +62,7 @@ def exact_method(case: Case) -> Exact | None:
         return _for_withdrawals(case)
     if isinstance(contract, GMIB) and is_rollup_only(contract) and case.mortality is None:
         if isinstance(case.market, LatticeMarket):
-            return Exact("lattice", case, _income)
+            return Exact("lattice", case, _income) if case.market.has_exact_put(contract.term) else None
         return Exact("quadrature", case, _income) if case.hybrid else None
     if isinstance(contract, GAO) and (case.hybrid or isinstance(case.market, ShortRateModel)):
         return Exact("closed form" if case.hybrid else "quadrature", case, _annuity_option)
@@ -81,7 +82,7 @@ def _for_floor(case: Case, steps: int | None) -> Exact | None:
     if getattr(contract, "reset", None):
         return None
     if not case.hybrid:
-        priced = not (rollovers or contract.lookback) and _has_fourier_prices(market)
+        priced = not (rollovers or contract.lookback) and isinstance(market, Market) and market.has_option_price()
         return Exact("Fourier", case, partial(_floor, steps=steps), step=2e-3) if priced else None
     if rollovers and market.rates.volatility:
         return None
@@ -91,20 +92,8 @@ def _for_floor(case: Case, steps: int | None) -> Exact | None:
     return Exact("closed form", case, partial(_floor, steps=steps), step=2e-4)
 
 
-def _has_fourier_prices(market: Any) -> bool:
-    if not hasattr(market, "option_price") or len(market.index_names()) > 1:
-        return False
-    try:
-        market.option_price("put", spot=1.0, strike=1.0, expiry=1.0)
-    except ValueError:
-        return False
-    return True
-
-
 def _floor(case: Case, steps: int | None) -> Legs:
-    market = case.bumped_market()
-    market = replace(market, dividend_yield=0.0) if getattr(market, "dividend_yield", 0) else market
-    guarantee, charges = floor_legs(case.contract, market, case.mortality, steps, growth=case.growth)
+    guarantee, charges = floor_legs(case.contract, case.bumped_market(), case.mortality, steps, growth=case.growth)
     value = case.contract.premium * case.growth + guarantee - charges
     fees = charges * case.contract.fee_share
     return {"value": value, "guarantee": guarantee, "fees": fees, "charges": charges - fees}

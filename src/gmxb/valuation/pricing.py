@@ -63,12 +63,13 @@ def value(
     """
     case = case_of(contract, market, mortality, short_rate)
     count, seed = sample_of(case, paths, rng)
+    subject = "option" if isinstance(case.contract, GAO) else "value"
     if exact := chosen_method(case, method):
         legs = _quantities(exact.legs(exact.case))
-        return _valuation(legs["value"], legs, exact.name, [*_notes(case), *unused_paths(paths)])
+        return _valuation(legs["value"], legs, exact.name, [*_notes(case), *unused_paths(paths)], subject)
     simulation = Simulation(case, paths=count, seed=seed)
     legs = _sampled(simulation.run([case])[0])
-    return _valuation(legs["value"], legs, "simulation", [*_notes(case), *simulation.notes], paths=count)
+    return _valuation(legs["value"], legs, "simulation", [*_notes(case), *simulation.notes], subject, paths=count)
 
 
 def fair_fee(
@@ -128,8 +129,8 @@ def chosen_method(case: Case, method: Method) -> Exact | None:
         raise ValueError(f'this {type(case.contract).__name__} has no exact method in this market; use method="auto"')
     if exact is None and isinstance(case.contract, WithdrawalContract) and case.contract.behaviour == "partial":
         raise ValueError(
-            "behaviour 'partial' is solved by finite differences, which need a lognormal fund: a simulated holder chooses "
-            "when to surrender, but not how much to draw"
+            "behaviour 'partial' is solved by finite differences, which need a lognormal fund: a simulated holder "
+            "chooses when to surrender, but not how much to draw"
         )
     return exact
 
@@ -168,7 +169,7 @@ def _valuation(
     legs: dict[str, Quantity],
     method: str,
     notes: list[str],
-    subject: str = "value",
+    subject: str,
     paths: int | None = None,
 ) -> Valuation:
     return Valuation(
@@ -186,8 +187,6 @@ def _valuation(
 
 
 def _notes(case: Case) -> list[str]:
-    if isinstance(case.contract, GAO):
-        return ["a GAO's value is that of the option alone, without the account"]
     if isinstance(case.contract, GMIB) and case.mortality is not None:
         return ["a death before the term pays the account; the income is the contract's own annuity"]
     return []
@@ -199,4 +198,4 @@ def _fee_notes(case: Case) -> list[str]:
         return ["an EIA has no fee, so this is the participation at which it is worth its premium"]
     if isinstance(contract, GMIB) and (contract.bonus or contract.other_charges):
         return [*_notes(case), "this fee makes the value the premium, after the bonus and the other charges"]
-    return [] if isinstance(contract, GAO) else _notes(case)
+    return _notes(case)

@@ -8,7 +8,7 @@ from typing import Self
 
 from gmxb._text import aligned
 
-__all__ = ["Greeks", "Quantity", "Valuation"]
+__all__ = ["Greeks", "LegGreeks", "Quantity", "Valuation"]
 
 _PARTS = {
     "death_benefits": "of which on death",
@@ -18,7 +18,12 @@ _PARTS = {
     "charges": "Other charges",
     "option": "Option above the guarantee",
 }
-_SUBJECTS = {"value": "Value to the holder", "fee": "Fair fee", "participation": "Break-even participation"}
+_SUBJECTS = {
+    "value": "Value to the holder",
+    "option": "Value of the option",
+    "fee": "Fair fee",
+    "participation": "Break-even participation",
+}
 
 
 class Quantity(float):
@@ -40,8 +45,9 @@ class Quantity(float):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Valuation:
-    """A value or a fair fee, with the legs behind it. For a new policy with no other charges or bonus, the holder's
-    value is premium + guarantee - fees.
+    """A value or a fair fee, with the legs behind it.
+
+    With no other charges or bonus, the holder's value is premium + guarantee - fees.
 
     Parameters
     ----------
@@ -52,7 +58,7 @@ class Valuation:
     parts : what else the method knows. Simulation splits the guarantee into "death_benefits", "survival_benefits" and
         "withdrawal_benefits", and gives the "penalties" within the fees and the other "charges". An EIA has its
         "option".
-    subject : what `value` is: "value", "fee" or "participation".
+    subject : what `value` is: "value", "option", "fee" or "participation".
     paths : how many were simulated, if any.
     """
 
@@ -81,12 +87,12 @@ class Valuation:
 
     def _rows(self) -> list[tuple[str, ...]]:
         def parts(*names: str) -> list[tuple[str, ...]]:
-            return [(_PARTS[name], _shown(self.parts[name])) for name in names if self.parts.get(name)]
+            return [(_PARTS[name], _shown(self.parts[name])) for name in names if abs(self.parts.get(name, 0)) > 1e-9]
 
         headline = Quantity(self.value, self.std_error, self.error)
         benefits = parts("death_benefits", "survival_benefits", "withdrawal_benefits")
         return [
-            (_SUBJECTS[self.subject], _shown(headline, percent=self.subject != "value")),
+            (_SUBJECTS[self.subject], _shown(headline, percent=self.subject in ("fee", "participation"))),
             ("Guarantee", _shown(self.guarantee)),
             *(benefits if len(benefits) > 1 else ()),
             ("Fees", _shown(self.fees)),
@@ -94,9 +100,9 @@ class Valuation:
         ]
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Greeks:
-    """Derivatives of the guarantee leg, per unit (not per point) of each input.
+@dataclass(frozen=True, kw_only=True)
+class LegGreeks:
+    """Derivatives of one leg, per unit (not per point) of each input.
 
     Parameters
     ----------
@@ -105,8 +111,6 @@ class Greeks:
     rho : in all the quoted yields together.
     key_rate_rhos : by maturity, in a shift that falls linearly to zero at the neighbouring key rates and is flat beyond
         the first and the last. They add up to `rho`.
-    net : the same for the guarantee less the fees, which is what the insurer has to hedge.
-    holder : the same for `Valuation.value`.
     """
 
     delta: Quantity
@@ -114,20 +118,23 @@ class Greeks:
     vega: Quantity | None
     rho: Quantity
     key_rate_rhos: Mapping[float, Quantity]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Greeks(LegGreeks):
+    """The `LegGreeks` of the guarantee leg, with those of two others.
+
+    Parameters
+    ----------
+    net : of the guarantee less the fees, which is what the insurer has to hedge.
+    holder : of `Valuation.value`.
+    """
+
+    net: LegGreeks
+    holder: LegGreeks
     method: str
     notes: tuple[str, ...] = ()
     paths: int | None = None
-    _others: Mapping[str, "Greeks"] = field(default_factory=dict)
-
-    @property
-    def net(self) -> "Greeks":
-        """The Greeks of the guarantee less the fees."""
-        return self._others.get("net", self)
-
-    @property
-    def holder(self) -> "Greeks":
-        """The Greeks of all that the holder receives."""
-        return self._others.get("value", self)
 
     def __repr__(self) -> str:
         return _text(self._rows(), self)
@@ -140,12 +147,11 @@ class Greeks:
         columns = [
             [
                 "none" if greek is None else _shown(greek)
-                for greek in (each.delta, each.gamma, each.vega, each.rho, *each.key_rate_rhos.values())
+                for greek in (leg.delta, leg.gamma, leg.vega, leg.rho, *leg.key_rate_rhos.values())
             ]
-            for each in (self, *self._others.values())
+            for leg in (self, self.net, self.holder)
         ]
-        heads: list[tuple[str, ...]] = [("", "Guarantee", "Net of fees", "To the holder")] if self._others else []
-        return [*heads, *zip(names, *columns, strict=True)]
+        return [("", "Guarantee", "Net of fees", "To the holder"), *zip(names, *columns, strict=True)]
 
 
 def _shown(quantity: Quantity, *, percent: bool = False) -> str:

@@ -14,7 +14,7 @@ from gmxb.markets.rates.short_rates import ShortRateModel
 from gmxb.valuation._case import Case, YieldShift, case_of
 from gmxb.valuation._exact import Exact, exact_method
 from gmxb.valuation.pricing import Method, chosen_method, sample_of, unused_paths
-from gmxb.valuation.results import Greeks, Quantity
+from gmxb.valuation.results import Greeks, LegGreeks, Quantity
 from gmxb.valuation.simulation.estimates import Simulation
 
 __all__ = ["greeks"]
@@ -80,19 +80,23 @@ def greeks(
     else:
         notes += unused_paths(paths)
 
-    def of(leg: str) -> Greeks:
-        return Greeks(
+    def of(leg: str) -> LegGreeks:
+        return LegGreeks(
             delta=slopes["delta"][leg],
             gamma=slopes["gamma"][leg],
             vega=slopes["vega"][leg] if "vega" in slopes else None,
             rho=slopes["rho"][leg],
             key_rate_rhos={key: slopes[key][leg] for key in keys},
-            method=" and ".join(names),
-            notes=tuple(notes),
-            paths=count if left else None,
         )
 
-    return replace(of("guarantee"), _others={leg: of(leg) for leg in _LEGS[1:]})
+    return Greeks(
+        **vars(of("guarantee")),
+        net=of("net"),
+        holder=of("value"),
+        method=" and ".join(names),
+        notes=tuple(notes),
+        paths=count if left else None,
+    )
 
 
 def _key_rates(case: Case, given: Sequence[float] | None) -> tuple[float, ...]:
@@ -106,9 +110,17 @@ def _has_volatility(market: Any) -> bool:
     return hasattr(market, "with_volatility_shift") or hasattr(market, "volatility")
 
 
+def _can_lower_volatility(case: Case) -> bool:
+    try:
+        replace(case, volatility_shift=-0.03).drawn_market()
+    except ValueError:
+        return False
+    return True
+
+
 def _differences(case: Case, keys: Sequence[float], step: float, *, wide: bool = False) -> dict[Any, _Difference]:
     """With `wide`, every difference has its wider twin; otherwise only those in the account, whose step is large."""
-    premium = case.contract.premium
+    premium = case.account
     bases = [case.contract, *(rider.base for rider in getattr(case.contract, "riders", ()))]
     # A rise of the account would lift a lookback that is at its peak, so only falls are tried.
     falls_only = any(getattr(base, "lookback", False) for base in bases)
@@ -123,9 +135,7 @@ def _differences(case: Case, keys: Sequence[float], step: float, *, wide: bool =
 
     def vega(step: float) -> Stencil:
         step *= _VOLATILITY_STEP
-        # A low volatility cannot be lowered.
-        low = getattr(case.market, "volatility", 0.0) < 0.05
-        weights = {0: -1.5, 1: 2.0, 2: -0.5} if low else {1: 0.5, -1: -0.5}
+        weights = {1: 0.5, -1: -0.5} if _can_lower_volatility(case) else {0: -1.5, 1: 2.0, 2: -0.5}
         return {("volatility_shift", move * step) if move else _UNBUMPED: each / step for move, each in weights.items()}
 
     def rho(step: float, key: float | None = None) -> Stencil:

@@ -82,6 +82,10 @@ class LatticeMarket:
         forward = self._forward(np.arange(paths.steps + 1), *paths.legs[paths.pairs.T])
         return forward * np.exp(np.pad(own.cumsum(axis=1), ((0, 0), (1, 0))))
 
+    def has_exact_put(self, expiry: float) -> bool:
+        """Whether the stock has enough volatility of its own for `put`."""
+        return self._deviation(self.rates.step_of(expiry)) >= _LEAST_DEVIATION
+
     def put(self, strike: ArrayLike, *, expiry: float, spot: float = 1.0, exercise_cost: float = 0.0) -> float:
         """The exact value of strike - spot x stock, paid where it exceeds `exercise_cost`; `strike` may vary by node.
 

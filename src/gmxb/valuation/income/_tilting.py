@@ -90,7 +90,7 @@ def annuity_paths(paths: MarketPaths, annuity: Annuity, term: int) -> MarketPath
     return replace(paths, times=paths.times[dates], state=state, discount=np.exp(log_discount), stock=np.exp(log_stock))
 
 
-def linear_forms(market: HybridMarket, times: Array, kept: Array) -> Array:
+def linear_forms(market: HybridMarket, times: np.ndarray, kept: np.ndarray) -> Array:
     """The rate state, log discount and log stock on the `kept` dates: a constant, then a loading on each normal."""
     size = 3 * times.size - 2
     now, forms = np.zeros((3, size)), np.zeros((3, len(kept), size))

@@ -7,13 +7,15 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammaln, ndtr, xlogy
 
-from gmxb._arguments import checked
+from gmxb._arguments import WrongKindError, checked
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.contracts.eia import EIA
 from gmxb.estimate import Estimate
 from gmxb.markets.black import black_d1, black_price
 from gmxb.markets.equity.price_index import PriceIndex
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.joint.market import Market
 from gmxb.valuation.approximation import Approximation
 from gmxb.valuation.income._tilting import check_fund_variance
 from gmxb.valuation.indexed._laws import high_water_shortfall, mean_credit, mean_maximum, ratchet_shortfall
@@ -61,6 +63,7 @@ def eia_participation(
         raise ValueError("give either spread or budget")
     funds = contract.option_budget(spread) if spread is not None else float(check_range("budget", budget or 0))
     check_range("upper", upper, above=0)
+    _check_index(market)
     guaranteed = contract.guarantee * market.discount(contract.term)
 
     def left(participation: float, nodes: int = _NODES) -> float:
@@ -89,6 +92,7 @@ def eia_simulated_value(
     in Hardy. The other designs, which it follows poorly, use their own indexed amount.
     """
     check_count("paths", paths, at_least=2)
+    _check_index(market)
     if contract.cap is None and (not control or contract.design == "sar"):  # otherwise what is sampled is bounded
         check_fund_variance(market.volatility, contract.term)
     plain = replace(contract, design="car") if contract.is_ratchet else contract
@@ -150,7 +154,15 @@ def _value(contract: EIA, market: PriceIndex, nodes: int) -> float:
     return contract.premium * market.discount(term) * (mean + shortfall)
 
 
+def _check_index(market: object) -> None:
+    if isinstance(market, HybridMarket | Market):
+        raise WrongKindError(
+            f"market must be of type PriceIndex, got a {type(market).__name__}; `gmxb.value` takes an EIA in any market"
+        )
+
+
 def _mean_amount(contract: EIA, market: PriceIndex) -> float:
+    _check_index(market)
     share, term = contract.participation, contract.term
     if contract.is_ratchet:
         credit = mean_credit(contract, market)

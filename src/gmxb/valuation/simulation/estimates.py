@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gmxb._checks import warn_of_input
+from gmxb.contracts.eia import EIA
 from gmxb.estimate import Estimate
 from gmxb.markets.joint.lattice_market import LatticeMarket
+from gmxb.markets.joint.market import Market
 from gmxb.markets.rates.short_rates import ShortRateModel
 from gmxb.valuation._case import Case
 from gmxb.valuation.simulation.moments import Moments
@@ -25,8 +27,7 @@ class Simulation:
         self.case, self.paths, self._seed = case, paths, seed
         self._sampler = sampler_for(case, paths=paths, rng=np.random.default_rng([seed, 1]))
         # A control would hide the fault of scenarios that are not martingales, so only the library's models get one.
-        self._trusted = case.hybrid or isinstance(case.market, LatticeMarket | ShortRateModel)
-        self._trusted |= hasattr(case.market, "as_hybrid")
+        self._trusted = case.hybrid or isinstance(case.market, Market | LatticeMarket | ShortRateModel)
         self._found = list[str]()
 
     @property
@@ -51,7 +52,7 @@ class Simulation:
                 legs |= {"net": legs["guarantee"] - legs["fees"], "excess": case.excess(legs)}
                 rows.append(np.array([*legs.values(), *zeros]))
                 names, controls = list(legs), len(zeros)
-            claims += np.count_nonzero(rows[0][names.index("guarantee")])
+            claims += int(np.count_nonzero(rows[0][names.index("guarantee")] > 1e-12 * self.case.account))
             moments = moments or [Moments(len(rows[0])) for _ in sums]
             for each, weights in zip(moments, sums, strict=True):
                 each.add(np.sum([weight * rows[place] for place, weight in weights.items()], axis=0))
@@ -64,19 +65,18 @@ class Simulation:
                 self._note_leak(estimates[len(names)], size)
         if claims < _FEW_CLAIMS and self._may_claim():
             self._found.append(
-                f"the guarantee paid on only {claims} of the paths, so its error allows for one more that pays the premium"
+                f"the guarantee paid on only {claims} paths, so its error allows for one more that pays the premium"
             )
-            results = [self._doubted(legs) for legs in results]
+            results = [self._doubted(legs, weights) for legs, weights in zip(results, sums, strict=True)]
         return results
 
     def _may_claim(self) -> bool:
         case = self.case
         certain = case.hybrid and not (case.market.volatility or case.market.rates.volatility)
-        guaranteed = getattr(case.contract, "riders", True) and getattr(case.contract, "guaranteed_share", True)
-        return bool(guaranteed) and not certain and not hasattr(case.contract, "design")
+        return bool(getattr(case.contract, "riders", True)) and not certain and not isinstance(case.contract, EIA)
 
-    def _doubted(self, legs: dict[str, Estimate]) -> dict[str, Estimate]:
-        doubt = self.case.contract.premium / self.paths
+    def _doubted(self, legs: dict[str, Estimate], weights: Mapping[int, float]) -> dict[str, Estimate]:
+        doubt = self.case.account * max(map(abs, weights.values())) / self.paths
         return legs | {
             name: Estimate(legs[name].value, math.hypot(legs[name].std_error, doubt))
             for name in ("value", "guarantee", "net", "excess")

@@ -17,7 +17,7 @@ from gmxb.markets.rates.ho_lee import LatticePaths
 from gmxb.markets.scenarios import Scenarios, block_sizes
 from gmxb.projection.engine import Engine
 from gmxb.valuation._case import Case
-from gmxb.valuation.simulation.sources import Source, needed_tilt
+from gmxb.valuation.simulation.sources import Source, needed_measure
 
 _PARTS = ("death_benefits", "survival_benefits", "withdrawal_benefits", "penalties", "charges")
 _MOST_FITTING_PATHS = 50_000
@@ -69,8 +69,8 @@ class _PolicySampler:
     def __init__(self, case: Case, paths: int, rng: np.random.Generator) -> None:
         engine = self._engine(case)
         optimal = isinstance(engine.policies[0].lapses, OptimalLapses)
-        self._times, self._tilt = engine.times, needed_tilt(case, engine.times, possible=not optimal)
-        self._rule, self.notes = None, _tilt_notes(self._tilt)
+        self._times, self._measure = engine.times, needed_measure(case, engine.times, weighted=not optimal)
+        self._rule, self.notes = None, _measure_notes(self._measure)
         if optimal:
             from gmxb.valuation.simulation.optimal import fit_stopping
 
@@ -80,7 +80,7 @@ class _PolicySampler:
             ]
 
     def blocks(self, case: Case, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
-        return Source(case, self._tilt).scenarios(self._times, paths=paths, rng=rng)
+        return Source(case, self._measure).scenarios(self._times, paths=paths, rng=rng)
 
     def sampling(self, case: Case) -> Callable[[Scenarios, np.random.Generator], Sample]:
         engine, source = self._engine(case), Source(case)
@@ -96,7 +96,8 @@ class _PolicySampler:
             value = flows["payouts"] + flows["death_benefits"] + flows["withdrawal_benefits"]
             gains = value + fees + flows["charges"] - guarantee - engine.policies[0].premium
             legs = {"value": guarantee if isinstance(case.contract, GAO) else value, "guarantee": guarantee}
-            ratio = [case.contract.premium * (block.discount[0] - 1)] if self._tilt else []
+            # A tilt's likelihood ratio is the whole of its first discount factor.
+            ratio = [case.account * (block.discount[0] - np.ones(block.paths))] if self._measure else []
             return Sample(legs | {"fees": fees} | {name: flows[name] for name in _PARTS}, [gains, *ratio])
 
         return sample
@@ -113,11 +114,11 @@ class _IndexedSampler:
         if len(names := case.market.index_names()) > 1:
             raise ValueError(f"an EIA follows one index, but the market has {', '.join(names)}")
         self._times = np.arange(case.contract.term + 1.0)
-        self._tilt = needed_tilt(case, self._times)
-        self.notes = _tilt_notes(self._tilt)
+        self._measure = needed_measure(case, self._times)
+        self.notes = _measure_notes(self._measure)
 
     def blocks(self, case: Case, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
-        return Source(case, self._tilt).scenarios(self._times, paths=paths, rng=rng)
+        return Source(case, self._measure).scenarios(self._times, paths=paths, rng=rng)
 
     def sampling(self, case: Case) -> Callable[[Scenarios, np.random.Generator], Sample]:
         contract, source = case.contract, Source(case)
@@ -183,5 +184,5 @@ class _LatticeSampler:
         return sample
 
 
-def _tilt_notes(tilt: object) -> list[str]:
-    return ["the market is so volatile that paths are drawn where the value lies, and weighted"] if tilt else []
+def _measure_notes(measure: object) -> list[str]:
+    return ["the market is so volatile that paths are drawn where the value lies, and weighted"] if measure else []

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from gmxb._types import Array
-from gmxb.markets.rates.hull_white import HullWhite
+from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.markets.joint.market import Market
 from gmxb.markets.rates.short_rates import ShortRateModel
 from gmxb.markets.scenarios import Scenarios, block_sizes
 from gmxb.valuation._case import Case
@@ -18,10 +19,14 @@ from gmxb.valuation.income._tilting import (
     check_fund_variance,
     check_rate_variance,
 )
-from gmxb.valuation.simulation.tilting import Tilt, tilt_for
+from gmxb.valuation.simulation.tilting import tilt_for
 
 # Later years hold too little of the value to need care.
 _FEW_ALIVE = 1e-3
+_SOME_ALIVE = 0.05
+
+# Draws weighted blocks of a market on given dates.
+Measure = Callable[[Any, Array, int, np.random.Generator], Iterator[Scenarios]]
 
 
 @dataclass(frozen=True)
@@ -30,7 +35,7 @@ class Source:
     shifts can share them."""
 
     case: Case
-    tilt: Tilt | None = None
+    measure: Measure | None = None
 
     def index_names(self) -> tuple[str, ...]:
         """As `ScenarioSource` asks."""
@@ -50,8 +55,7 @@ class Source:
         market = self.case.drawn_market()
         if isinstance(market, ShortRateModel):
             return self._in_units_of_the_fund(market, times, paths, rng)
-        draw: Callable[..., Any] = market.scenarios if self.tilt is None else self.tilt.scenarios
-        return draw(*([market] if self.tilt else []), times, paths=paths, rng=rng)
+        return (self.measure or _plain)(market, times, paths, rng)
 
     def shifted(self, block: Scenarios) -> Scenarios:
         """`block` with the extra interest earned by the funds, and discounted."""
@@ -70,20 +74,33 @@ class Source:
             yield Scenarios(times=times, levels=ones[:, None], discount=ones, rate_state=rates.T)
 
 
-def needed_tilt(case: Case, times: Array, *, possible: bool = True) -> Tilt | None:
-    """None where plain paths and their standard error hold. Where they do not and no tilt is `possible`, a refusal."""
-    if not isinstance(rates := getattr(case.market, "rates", None), HullWhite):
+def _plain(market: Any, times: Array, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
+    return market.scenarios(times, paths=paths, rng=rng)
+
+
+def needed_measure(case: Case, times: Array, *, weighted: bool = True) -> Measure | None:
+    """None where plain paths and their standard error hold. Where no measure would mend them, a refusal.
+
+    Without `weighted`, the caller can use only plain paths.
+    """
+    market = case.market
+    if not isinstance(market, HybridMarket | Market):
         return None
     horizon, annuity_dates = case.horizon(_FEW_ALIVE), case.annuity_dates()
-    tenor = float(annuity_dates.max(initial=horizon) - horizon)
-    if not (case.hybrid and possible):
-        check_rate_variance(rates, time=horizon, tenor=tenor, most=2 * PLAIN_RATE_VARIANCE)
-        if case.hybrid:
-            check_fund_variance(case.market.volatility, case.horizon(0.05))
+    tenor, fund_years = float(annuity_dates.max(initial=horizon) - horizon), case.horizon(_SOME_ALIVE)
+    calm = bond_variance(market.rates, time=horizon, tenor=tenor) <= PLAIN_RATE_VARIANCE
+    models = Market.of(market).models.values()
+    check_fund_variance(volatility := max(model.constant_volatility or 0.0 for model in models), fund_years)
+    if isinstance(market, HybridMarket) and weighted:
+        check_rate_variance(market.rates, time=horizon, tenor=tenor)
+        if calm and volatility**2 * fund_years <= PLAIN_FUND_VARIANCE:
+            return None
+        return tilt_for(market, times, horizon=horizon, annuity_dates=annuity_dates).scenarios
+    # Forward measures bound the weight of a fixed payment, but not of one that follows the fund's earlier values.
+    if not weighted or case.locks_in_gains():
+        check_rate_variance(market.rates, time=horizon, tenor=tenor, most=2 * PLAIN_RATE_VARIANCE)
+    check_rate_variance(market.rates, time=horizon, tenor=tenor)
+    if calm or not weighted:
         return None
-    check_rate_variance(rates, time=horizon, tenor=tenor)
-    check_fund_variance(case.market.volatility, case.horizon(0.05))
-    calm_rates = bond_variance(rates, time=horizon, tenor=tenor) <= PLAIN_RATE_VARIANCE
-    if calm_rates and case.market.volatility**2 * case.horizon(0.05) <= PLAIN_FUND_VARIANCE:
-        return None
-    return tilt_for(case.market, times, horizon=horizon, annuity_dates=annuity_dates)
+    terms = np.concatenate([np.zeros(4), np.linspace(0, horizon, 9)[1:], np.linspace(horizon, horizon + tenor, 8)])
+    return lambda bumped, times, paths, rng: _plain(bumped.forward_measure(terms), times, paths, rng)

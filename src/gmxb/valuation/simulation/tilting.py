@@ -27,7 +27,7 @@ class Tilt(NamedTuple):
     chances: Array
 
     def scenarios(
-        self, market: HybridMarket, times: Array, *, paths: int, rng: np.random.Generator
+        self, market: HybridMarket, times: Array, paths: int, rng: np.random.Generator
     ) -> Iterator[Scenarios]:
         """Blocks on which a price is still the plain mean of discount times payoff. They serve a bumped market too."""
         offsets = np.log(self.chances) - np.square(self.shifts).sum(axis=1) / 2
@@ -66,6 +66,6 @@ def tilt_for(market: HybridMarket, times: Array, *, horizon: float, annuity_date
     return Tilt(np.concatenate(groups)[:, 1:], chances)
 
 
-def _spread(rows: Array, most: int) -> Array:
+def _spread(rows: np.ndarray, most: int) -> np.ndarray:
     """At most so many of `rows`, evenly spaced, with the first and the last."""
     return rows[np.unique(np.linspace(0, len(rows) - 1, most).round().astype(int))]

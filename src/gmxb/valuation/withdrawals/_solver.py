@@ -42,7 +42,7 @@ class WithdrawalSolver:
         self._work, self._factorised = np.zeros((4, 3, grid.nodes)), np.zeros(3)
 
     def value(self, fee: float, *, rebate: float = 0.0) -> float:
-        """The value at time 0 of the grid's account, if the holder gets back the share `rebate` of fees and penalties."""
+        """The value at time 0 of the grid's account, if the share `rebate` of fees and penalties is paid back."""
         nodes, weights = self.grid.interpolation(self.grid.account)
         values = self._solve(fee, rebate=rebate).reshape(self.grid.shape)
         return float(np.sum(weights * values[nodes, self.grid.shape[1] // 2, 0]))

@@ -20,7 +20,7 @@ _REBATE = 0.02
 def withdrawal_legs(
     contract: GMWB | GLWB, market: HybridMarket, mortality: Mortality | None, *, account: float, grids: int | None
 ) -> tuple[Array, Array]:
-    """The holder's value, and that of the fees and penalties. Each is the best answer, then one that is off by its error."""
+    """The holder's value, and that of the fees and penalties: each the best answer, then one off by its error."""
     ladder, fee = GridLadder(contract, market, mortality, account=account, grids=grids), contract.fee
     refined = ladder.refine(fee, VALUE_TOLERANCE * contract.premium)
     levels = range(len(ladder.grids))[-3:]
