@@ -1,8 +1,9 @@
-"""Writes the two pages that are read off the code: api.md and rules.md. `make docs` runs it."""
+"""Writes the pages that are read off the code: api.md, rules.md and support.md. `make docs` runs it."""
 
 import ast
 import importlib
 import inspect
+import runpy
 from pathlib import Path
 
 import gmxb
@@ -40,7 +41,9 @@ draw figures. Every rule feeds `ledger`, and a work's studies feed its notebooks
 def api_page() -> str:
     homes = {"Estimate": "estimate.py", "InputWarning": "_checks.py"}
     top = [_row(name, getattr(gmxb, name), PACKAGE / home) for name, home in homes.items()]
-    parts = [API_LEAD, "## `gmxb`", _table(top)]
+    short = [name for name in gmxb.__all__ if name not in homes and not inspect.ismodule(getattr(gmxb, name))]
+    also = f"These names of the packages below import from `gmxb` too: {', '.join(f'`{name}`' for name in short)}."
+    parts = [API_LEAD, "## `gmxb`", _table(top), also]
     for name in PACKAGES:
         package = importlib.import_module(f"gmxb.{name}")
         imports = [
@@ -71,7 +74,8 @@ def rules_page() -> str:
 
 
 def pages() -> dict[Path, str]:
-    return {HERE / "api.md": api_page(), HERE / "rules.md": rules_page()}
+    support_page = runpy.run_path(str(HERE / "support.py"))["page"]
+    return {HERE / "api.md": api_page(), HERE / "rules.md": rules_page(), HERE / "support.md": support_page()}
 
 
 def _table(rows: list[tuple[str, str, str]]) -> str:

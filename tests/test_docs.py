@@ -27,6 +27,13 @@ def test_the_readme_s_example_prints_what_it_says(root, capsys):
     assert capsys.readouterr().out == blocks(root / "README.md", "text")[0]
 
 
+def test_the_valuation_page_prints_what_it_says(root, capsys):
+    page, names = root / "docs/valuation.md", {}
+    for code, printed in zip(blocks(page, "python"), blocks(page, "text"), strict=True):
+        exec(code, names)
+        assert capsys.readouterr().out == printed
+
+
 def test_the_readme_s_scoreboard_is_the_ledger_s(root):
     page = (root / "README.md").read_text(encoding="utf-8")
     assert "| All | 10,924 |" in page

@@ -134,7 +134,7 @@ class Engine:
         if scenarios.variance is None or len(self._mixes) > 1 or np.count_nonzero(self._weights) > 1:
             raise ValueError(
                 "a lookback follows the account between month-ends, so it needs one index and a pricing model of it; "
-                "value it with `gmxb.value`, or use a base that steps up on anniversaries"
+                "give `gmxb.value` such a Market, or use a base that steps up on anniversaries"
             )
         variance = scenarios.variance[:-1, self._weights.argmax()] * np.diff(self.times)[:, None]
         bridges = np.zeros((self.times.size, scenarios.paths))

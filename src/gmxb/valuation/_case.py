@@ -138,7 +138,8 @@ class Case:
         """Whether what is guaranteed can rise with the account."""
         if isinstance(self.contract, EIA):
             return self.contract.design != "ptp"
-        bases = [rider.base for rider in self.contract.as_policy().riders]
+        riders = zip(self.contract.as_policy().riders, self._covers(), strict=True)
+        bases = [rider.base for rider, cover in riders if cover != Cover()]
         stepping = any(base.step_up or base.lookback or base.restart_years for base in bases)
         return stepping or any(cover.renewals or cover.reset for cover in self._covers())
 

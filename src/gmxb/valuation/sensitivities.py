@@ -189,9 +189,10 @@ def _sampled(simulation: Simulation, differences: Mapping[Any, _Difference]) -> 
     stencils = [stencil for each in differences.values() for stencil in (each.stencil, each.wider or each.stencil)]
     sums = [{bumps.index(bump): weight for bump, weight in stencil.items()} for stencil in stencils]
     runs = simulation.run([_bumped(simulation.case, bump) for bump in bumps], sums)
+    # Claims in the first month put a kink in the value, so the whole change counts as doubtful.
     return {
         name: {
-            leg: Quantity(best[leg].value, best[leg].std_error, abs(best[leg].value - wider[leg].value) / 3)
+            leg: Quantity(best[leg].value, best[leg].std_error, abs(best[leg].value - wider[leg].value))
             for leg in _LEGS
         }
         for name, best, wider in zip(differences, runs[::2], runs[1::2], strict=True)

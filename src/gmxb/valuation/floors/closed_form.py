@@ -94,7 +94,8 @@ def floor_legs(
 
     Without rollovers or a lookback, `market` may be any that prices a put.
     """
-    exits = (_periods(contract, mortality, steps_per_year, nodes) for nodes in (_NODES, _NODES // 2))
+    most = _NODES if isinstance(market, HybridMarket) else _NODES // 2  # each Fourier price is an integral itself
+    exits = (_periods(contract, mortality, steps_per_year, nodes) for nodes in (most, most // 2))
     return np.transpose([_legs(contract, market, periods, growth) for periods in exits])
 
 
@@ -238,7 +239,11 @@ def _legs(
             strike = level * rolled_up * curve.discount(period.times) / curve.discount(period.start)
             puts = black_price("put", forward=forward, strike=strike, deviation=market.forward_deviation(elapsed))
         else:
-            puts = market.option_price("put", spot=forward, strike=level * rolled_up, expiry=elapsed)
+            # A Fourier price is slow, so none is made for a date on which nothing is paid.
+            puts, due = np.zeros(elapsed.size), np.append(period.covered[:-1] > 0, True)
+            puts[due] = market.option_price(
+                "put", spot=forward[due], strike=level * rolled_up[due], expiry=elapsed[due]
+            )
         if contract.lookback:
             puts = puts + _lookback_premium(contract, market, account, level, elapsed)
         guarantee += float(period.covered @ puts)

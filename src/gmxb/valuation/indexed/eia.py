@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammaln, ndtr, xlogy
 
-from gmxb._arguments import WrongKindError, checked
+from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.contracts.eia import EIA
@@ -156,7 +156,7 @@ def _value(contract: EIA, market: PriceIndex, nodes: int) -> float:
 
 def _check_index(market: object) -> None:
     if isinstance(market, HybridMarket | Market):
-        raise WrongKindError(
+        raise ValueError(
             f"market must be of type PriceIndex, got a {type(market).__name__}; `gmxb.value` takes an EIA in any market"
         )
 

@@ -41,6 +41,8 @@ class Simulation:
         Two more legs are "net", the guarantee less the fees, and "excess", which a fair price makes zero.
         """
         sums = sums or [{place: 1.0} for place in range(len(cases))]
+        # One case alone shows whether untrusted scenarios are martingales.
+        asked, sums = len(sums), [*sums, *[{0: 1.0}] * (not self._trusted)]
         samplings = [self._sampler.sampling(case) for case in cases]
         drawn = {case.volatility_shift: case for case in cases}
         streams = [self._sampler.blocks(case, self.paths, np.random.default_rng(self._seed)) for case in drawn.values()]
@@ -61,14 +63,14 @@ class Simulation:
             size = max(self.case.contract.premium, 1e-9) * sum(map(abs, weights.values()))
             estimates = each.estimates(controls=controls * self._trusted, round_off=1e-9 * size)
             results.append(dict(zip(names, estimates, strict=False)))
-            if not self._trusted and len(weights) == 1 and not self._found:
-                self._note_leak(estimates[len(names)], size)
+        if not self._trusted:
+            self._note_leak(estimates[len(names)], size)
         if claims < _FEW_CLAIMS and self._may_claim():
             self._found.append(
-                f"the guarantee paid on only {claims} paths, so its error allows for one more that pays the premium"
+                f"the guarantee paid on {claims} of the paths, so its error allows for one more that pays the premium"
             )
             results = [self._doubted(legs, weights) for legs, weights in zip(results, sums, strict=True)]
-        return results
+        return results[:asked]
 
     def _may_claim(self) -> bool:
         case = self.case
