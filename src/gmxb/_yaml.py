@@ -57,9 +57,12 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if path.stat().st_size > MAX_BYTES:
         raise ValueError(f"{path} is larger than the limit of {MAX_BYTES // 10**6} MB for a YAML file")
     try:
-        content = yaml.load(_decoded(path.read_bytes()), Loader)
+        text = _decoded(path.read_bytes()).replace("\u00a0", " ")  # text pasted from a page has such spaces
+        content = yaml.load(text, Loader)
     except yaml.YAMLError as error:
-        raise ValueError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+        mark = getattr(error, "problem_mark", None)
+        cause = str(getattr(error, "problem", None) or error) + "; indent with spaces" * ("'\\t'" in str(error))
+        raise ValueError(f"{path}{f', line {mark.line + 1},' if mark else ''} is not valid YAML: {cause}") from None
     if not isinstance(content, dict | None):
         raise ValueError(f"{path} must hold keys and values, got {content!r}")
     return content or {}

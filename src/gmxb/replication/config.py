@@ -36,6 +36,10 @@ def settings_from(config: Mapping[str, Any], *, folder: Path = Path()) -> Settin
     quick = str(config.get("quick", False)).lower()
     if quick not in ("true", "false", "1", "0"):
         raise ValueError(f"quick must be true or false, got {config['quick']!r}")
+    config = {
+        key: number_or_text(part) if key in ("seed", "shards") and isinstance(part, str) else part
+        for key, part in config.items()
+    }
     for name, least in (("seed", 0), ("shards", 1)):
         if name in config and (type(config[name]) is not int or config[name] < least):
             raise ValueError(f"{name} must be a whole number of at least {least}, got {config[name]!r}")
