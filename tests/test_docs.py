@@ -12,6 +12,7 @@ import yaml
 import gmxb
 from gmxb.cli import main
 from gmxb.replication.catalogue import works
+from gmxb.replication.claims import verdicts
 from gmxb.replication.config import input_groups, settings_from
 from gmxb.replication.ledger import ledger_lines
 from gmxb.replication.settings import Settings
@@ -38,7 +39,9 @@ def test_the_readme_s_scoreboard_is_the_ledger_s(root):
     page = (root / "README.md").read_text(encoding="utf-8")
     assert "| All | 10,924 |" in page
     assert page == with_scoreboard(
-        page, [line for source in works() for line in ledger_lines(source, root, Settings())]
+        page,
+        [line for source in works() for line in ledger_lines(source, root, Settings())],
+        verdicts(root / "results", Settings()),
     )
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from gmxb.papers.recipe import Result
 from gmxb.replication.catalogue import jobs, works
+from gmxb.replication.claims import claims_text, verdicts
 from gmxb.replication.findings import findings
 from gmxb.replication.grading import evidence, grade
 from gmxb.replication.guide import captions
@@ -43,7 +44,8 @@ def test_committed_ledger_and_pages_are_current(lines, root):
     texts = {
         "ledger.csv": ledger_text(lines),
         "exhibits.csv": exhibits_text(lines),
-        "README.md": results_page(lines, root, Settings()),
+        "README.md": results_page(lines, judged := verdicts(root / "results", Settings()), root, Settings()),
+        "claims.csv": claims_text(judged),
         "findings.md": findings_page(lines),
     }
     assert [name for name, text in texts.items() if (root / "results" / name).read_text("utf-8") != text] == []

@@ -9,7 +9,9 @@ import pandas as pd
 from gmxb.published.numbers import Exhibit
 from gmxb.replication.catalogue import baseline_folder, works
 from gmxb.replication.guide import exhibit_label
-from gmxb.replication.tables import published, published_figures
+from gmxb.replication.ledger import exhibit_lines
+from gmxb.replication.strength import strength
+from gmxb.replication.tables import published, published_figures, read_results
 
 __all__ = ["exhibit", "exhibits"]
 
@@ -34,8 +36,13 @@ def exhibit(work: str, name: str) -> Exhibit:
 
 def exhibits(work: str | None = None) -> pd.DataFrame:
     """A row for each exhibit of one work, or of all: its title, page, counts and the strength of its evidence."""
-    table = pd.read_csv(baseline_folder() / "exhibits.csv", dtype={"page": "Int64", "section": str})
-    return table if work is None else table[table["source"] == work_key(work)].reset_index(drop=True)
+    # From the results themselves, since a rebuild writes results/exhibits.csv only after its notebooks have run.
+    rows = [
+        strength(list(exhibit_lines(source, name, read_results(baseline_folder() / source / f"{name}.csv"))))
+        for source in (works() if work is None else [work_key(work)])
+        for name in published(source)
+    ]
+    return pd.DataFrame(rows).astype({"page": "Int64"})
 
 
 def work_key(work: str) -> str:

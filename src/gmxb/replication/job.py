@@ -13,6 +13,7 @@ from pathlib import Path
 
 from gmxb._files import write_if_changed, write_whole
 from gmxb.replication.catalogue import STATE, Job, is_checkout, jobs, works
+from gmxb.replication.claims import Verdict, claims_text, verdicts
 from gmxb.replication.ledger import LEDGER_FILES, Line, ledger_lines, ledger_text, signature_file
 from gmxb.replication.process import prepare_job
 from gmxb.replication.readings import notes_file, noting_readings
@@ -40,10 +41,17 @@ def run_job(job: Job, out: Path, settings: Settings, *, with_shards: bool = True
     deliver(files, out, job.name, stamp)
 
 
-def write_ledger(out: Path, settings: Settings) -> list[Line]:
-    """Grade what `out` holds, and write the ledger and its pages."""
+def write_ledger(out: Path, settings: Settings) -> tuple[list[Line], list[Verdict]]:
+    """Grade what `out` holds, judge the claims on it, and write the ledger and its pages."""
     lines = [line for source in works() for line in ledger_lines(source, out, settings)]
-    texts = (ledger_text(lines), exhibits_text(lines), results_page(lines, out, settings), findings_page(lines))
+    judged = verdicts(out / "results", settings)
+    texts = (
+        ledger_text(lines),
+        exhibits_text(lines),
+        claims_text(judged),
+        results_page(lines, judged, out, settings),
+        findings_page(lines),
+    )
     for path, text in zip(LEDGER_FILES, texts, strict=True):
         write_if_changed(out / path, text)
     if settings.is_what_if:
@@ -54,8 +62,8 @@ def write_ledger(out: Path, settings: Settings) -> list[Line]:
         for path in WHAT_IF_FILES:
             (out / path).unlink(missing_ok=True)
     if is_checkout(out) and (readme := out / "README.md").exists():
-        write_if_changed(readme, with_scoreboard(readme.read_text(encoding="utf-8"), lines))
-    return lines
+        write_if_changed(readme, with_scoreboard(readme.read_text(encoding="utf-8"), lines, judged))
+    return lines, judged
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

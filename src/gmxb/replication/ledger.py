@@ -13,7 +13,13 @@ from gmxb.replication.settings import Settings
 from gmxb.replication.tables import Key, csv_text, number_text, published, read_results
 
 NOT_RUN = "not-run"
-LEDGER_FILES = ("results/ledger.csv", "results/exhibits.csv", "results/README.md", "results/findings.md")
+LEDGER_FILES = (
+    "results/ledger.csv",
+    "results/exhibits.csv",
+    "results/claims.csv",
+    "results/README.md",
+    "results/findings.md",
+)
 
 
 class Line(NamedTuple):

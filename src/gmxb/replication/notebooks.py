@@ -29,6 +29,7 @@ def execute(script: Path, stamp: Path | None = None) -> None:
     )
     # The kernel is this Python's own, started like any job.
     client.km = client.create_kernel_manager()
+    assert client.km.kernel_spec is not None
     client.km.kernel_spec.argv = [
         sys.executable,
         "-S",

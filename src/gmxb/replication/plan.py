@@ -154,10 +154,10 @@ class Plan:
 
     def finish(self) -> None:
         """Keep the ledger true to the folder, whichever targets were asked for, and give the verdict."""
-        lines = write_ledger(self.out, self.settings)
+        lines, judged = write_ledger(self.out, self.settings)
         asked = {job.rule.name for job in self._workflow.dag.jobs}
         made = [job for job in self.jobs if job.name in asked]
-        self._conclude(verdict(lines, made, self.out, self.settings))
+        self._conclude(verdict(lines, judged, made, self.out, self.settings))
 
     def fail(self, log: Any) -> None:
         """Say which rule failed, and why."""
@@ -167,7 +167,7 @@ class Plan:
     @cached_property
     def _prose(self) -> str:
         """What notebooks show beside the results."""
-        patterns = ("*/findings/*.toml", "*/exhibits.toml", "*/published/*.csv")
+        patterns = ("*/findings/*.toml", "*/exhibits.toml", "*/published/*.csv", "*/claims/*.py")
         return digest(b"".join(path.read_bytes() for pattern in patterns for path in sorted(PAPERS.glob(pattern))))
 
     def _plan(self, rule: str, code: Iterable[Path | None], facts: list[str], needs: list[str]) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gmxb.replication.catalogue import jobs, short_citation, works
+from gmxb.replication.claims import CLAIMS_HEADER, Verdict, claims_rows
 from gmxb.replication.findings import Finding, findings
 from gmxb.replication.grading import OUTCOMES
 from gmxb.replication.guide import captions
@@ -33,9 +34,15 @@ def scoreboard_rows(lines: Sequence[Line]) -> list[list[str]]:
     return rows
 
 
-def with_scoreboard(page: str, lines: Sequence[Line]) -> str:
+def scoreboard(lines: Sequence[Line], judged: Sequence[Verdict]) -> str:
+    """The numbers and the conclusions, as two Markdown tables."""
+    tables = ((SCOREBOARD_HEADER, scoreboard_rows(lines)), (CLAIMS_HEADER, claims_rows(judged)))
+    return "\n\n".join(markdown_table(header, rows) for header, rows in tables if rows)
+
+
+def with_scoreboard(page: str, lines: Sequence[Line], judged: Sequence[Verdict]) -> str:
     """`page` with the current scoreboard between its two markers."""
-    table = markdown_table(SCOREBOARD_HEADER, scoreboard_rows(lines))
+    table = scoreboard(lines, judged)
     return re.sub(r"(<!-- scoreboard.*?-->).*(<!-- end of scoreboard -->)", rf"\1\n{table}\n\2", page, flags=re.DOTALL)
 
 
@@ -49,7 +56,7 @@ def run_label(settings: Settings) -> str:
     return " ".join(filter(None, labels))
 
 
-def results_page(lines: Sequence[Line], out: Path, settings: Settings) -> str:
+def results_page(lines: Sequence[Line], judged: Sequence[Verdict], out: Path, settings: Settings) -> str:
     """results/README.md."""
     parts = ["# Results", f"**{label}**" if (label := run_label(settings)) else ""]
     if settings.is_what_if:
@@ -59,9 +66,9 @@ def results_page(lines: Sequence[Line], out: Path, settings: Settings) -> str:
         "Generated from [ledger.csv](ledger.csv), which grades every printed number. A sharp match has a tolerance "
         "of at most 10% of the print; a loose one says only that nothing contradicts the print. A fitted number chose "
         "an input, and never counts as reproduced. [exhibits.csv](exhibits.csv) says how strong each table's evidence "
-        "is, and [findings.md](findings.md) explains the gaps; "
+        "is, [claims.csv](claims.csv) judges the works' conclusions, and [findings.md](findings.md) explains the gaps; "
         f"`{NOT_RUN}` marks numbers whose rule has not run in this folder.",
-        markdown_table(SCOREBOARD_HEADER, scoreboard_rows(lines)),
+        scoreboard(lines, judged),
     ]
     for source, citation in works().items():
         rows = _exhibit_rows(source, [line for line in lines if line.source == source], out)

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from gmxb._text import aligned
-from gmxb.replication.catalogue import STATE, Job, baseline_folder, is_checkout
+from gmxb.replication.catalogue import STATE, Job, baseline_folder, is_checkout, jobs, works
+from gmxb.replication.claims import CLAIMS_HEADER, Verdict, claims_rows
 from gmxb.replication.ledger import Line
 from gmxb.replication.readings import readings, verb_for
 from gmxb.replication.settings import Settings
@@ -19,7 +20,9 @@ from gmxb.replication.what_if import WHAT_IF_FILES, changes, what_if_digest
 _MOST_LINES = 12
 
 
-def verdict(lines: Sequence[Line], made: Sequence[Job], out: Path, settings: Settings) -> str:
+def verdict(
+    lines: Sequence[Line], judged: Sequence[Verdict], made: Sequence[Job], out: Path, settings: Settings
+) -> str:
     """On the jobs `made`, whose files in `out` are now current."""
     exhibits = {(job.source, name) for job in made for name in job.study.exhibits}
     rows = scoreboard_rows([line for line in lines if line[:2] in exhibits])
@@ -27,6 +30,13 @@ def verdict(lines: Sequence[Line], made: Sequence[Job], out: Path, settings: Set
     if rows:
         parts.append(aligned([SCOREBOARD_HEADER, *(rows if len(rows) > 2 else rows[:1])], right=True))
         parts.append("A sharp match has a tolerance within 10% of the print; a loose one only fails to contradict it.")
+    whole = [
+        source
+        for source in works()
+        if {job.name for job in jobs(source) if not job.figures} <= {job.name for job in made}
+    ]
+    if rows := claims_rows([line for line in judged if line.source in whole]):
+        parts.append(aligned([CLAIMS_HEADER, *(rows if len(rows) > 2 else rows[:1])], right=True))
     start = "results/README.md"
     if settings.is_what_if:
         parts.append(what_if_digest(list(changes(out, settings))))

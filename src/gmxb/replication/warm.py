@@ -33,14 +33,13 @@ _NOTEBOOKS = ("jupytext", "nbclient", "ipykernel.kernelapp")
 def warm_process(*, figures: bool, notebooks: bool) -> Iterator[None]:
     """Inside this context, jobs that start through `CLIENT` are forked from one process, where the system can."""
     with tempfile.TemporaryDirectory(prefix="gmxb-") as folder:
-        try:
-            listener = socket.socket(socket.AF_UNIX)
-            listener.bind(address := f"{folder}/socket")
-        except (AttributeError, OSError):
-            listener = None  # type: ignore[assignment]
-        if listener is None or sys.platform != "linux":  # elsewhere, system libraries may not survive a fork
+        address = f"{folder}/socket"
+        # Elsewhere, system libraries may not survive a fork. A socket's address has a greatest length.
+        if sys.platform != "linux" or len(os.fsencode(address)) > 100:
             yield
             return
+        listener = socket.socket(socket.AF_UNIX)
+        listener.bind(address)
         listener.listen(256)
         modules = [*_STACK, *_DRAWING * (figures or notebooks), *_NOTEBOOKS * notebooks]
         command = [sys.executable, "-m", __name__, str(listener.fileno()), *modules]
