@@ -5,7 +5,7 @@ UV := .uv/bin/uv
 BIN := .venv/bin
 SYNC := $(UV) sync --frozen --inexact --python $(PYTHON)
 
-.PHONY: all quick record test faults lint report bench docs setup
+.PHONY: all quick record test faults lint report bench book notebooks docs setup
 
 all: setup
 	$(BIN)/python -m gmxb.replication.watch --cores $(CORES)
@@ -34,6 +34,13 @@ report: setup
 bench: setup
 	$(SYNC) --group bench
 	$(BIN)/python benchmarks/run.py
+
+book: setup
+	$(BIN)/python -m book build/book
+
+notebooks: setup
+	$(SYNC) --extra lab
+	$(BIN)/jupyter lab --notebook-dir=. notebooks/tour.ipynb $(JUPYTER)
 
 docs: setup
 	$(BIN)/python docs/generate.py
