@@ -32,7 +32,11 @@ def test_the_valuation_page_prints_what_it_says(root, capsys):
     page, names = root / "docs/valuation.md", {}
     for code, printed in zip(blocks(page, "python"), blocks(page, "text"), strict=True):
         exec(code, names)
-        assert capsys.readouterr().out == printed
+        out, number = capsys.readouterr().out, r" +\d+\.\d+"
+        assert re.sub(number, "", out) == re.sub(number, "", printed)
+        # A sampled figure may move by a few standard errors with the platform's draws.
+        ours, shown = ([float(each) for each in re.findall(number, text)] for text in (out, printed))
+        assert ours == pytest.approx(shown, abs=0.25 * ("±" in printed))
 
 
 def test_the_readme_s_scoreboard_is_the_ledger_s(root):

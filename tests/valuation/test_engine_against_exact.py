@@ -9,6 +9,7 @@ import gmxb
 from gmxb.markets import FactorVolatility, HoLeeLattice, LatticeMarket
 
 SEEDS = range(4)
+METHODS = ("auto", "simulation")
 MORTALITY = gmxb.LifeTable(first_age=70, death_probabilities=(*np.linspace(0.03, 0.6, 14), 1.0))
 
 
@@ -146,7 +147,7 @@ def both(function, kind, seed, **options):
 
 
 def assert_agree(exact, sampled, *, floor=0.0):
-    """Four standard errors, and a thousandth for the month's step where the contract is continuous."""
+    """Within the errors. The `floor` is for what they leave out, such as the bias of monthly steps."""
     allowed = 4 * np.hypot(exact.std_error, sampled.std_error) + 2 * (exact.error + sampled.error) + floor
     assert sampled.value == pytest.approx(exact.value, abs=allowed + 1e-9)
 
@@ -182,11 +183,15 @@ def test_greeks(kind):
 def test_an_optimal_holder_s_legs():
     contract = gmxb.GMWB(withdrawal_rate=0.125, fee=0.03, behaviour="total", penalty=0.02, surrenders_per_year=1)
     market = gmxb.HybridMarket.black_scholes(rate=0.05, volatility=0.2)
-    exact, sampled = (gmxb.value(contract, market, method=each, paths=20_000) for each in ("auto", "simulation"))
+    exact, sampled = (gmxb.value(contract, market, method=each, paths=20_000) for each in METHODS)
     assert "lower bound" in sampled.notes[0]
     assert sampled.parts["penalties"] > 0.5
     assert_agree(exact, sampled)
     # A slightly different rule moves the legs more than their difference.
     assert_agree(exact.fees, sampled.fees, floor=0.02 * exact.fees)
-    exact, sampled = (gmxb.fair_fee(contract, market, method=each, paths=10_000) for each in ("auto", "simulation"))
+    exact, sampled = (gmxb.greeks(contract, market, method=each, paths=10_000, key_rates=()) for each in METHODS)
+    assert_agree(exact.net.vega, sampled.net.vega)
+    # The guarantee leg also feels the change in the rule, whose fit has an error of its own.
+    assert_agree(exact.vega, sampled.vega, floor=0.05 * exact.vega)
+    exact, sampled = (gmxb.fair_fee(contract, market, method=each, paths=10_000) for each in METHODS)
     assert_agree(exact, sampled)

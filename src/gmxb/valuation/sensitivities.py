@@ -66,7 +66,8 @@ def greeks(
     if exact:
         differences = _differences(exact.case, keys, exact.step, wide=exact.compared is None)
         slopes = _exactly(exact, {name: each for name, each in differences.items() if _is_exact(exact.case, each)})
-    left = {name: each for name, each in _differences(case, keys, _SAMPLED_STEP).items() if name not in slopes}
+    wanted = _differences(case, keys, _SAMPLED_STEP, refitted=_is_optimal(case))
+    left = {name: each for name, each in wanted.items() if name not in slopes}
     notes, names = _notes(case, exact), [exact.name] if exact else []
     if left and exact:
         which = ", ".join(dict.fromkeys(name if isinstance(name, str) else "the key rates" for name in left))
@@ -106,6 +107,11 @@ def _key_rates(case: Case, given: Sequence[float] | None) -> tuple[float, ...]:
     return _KEY_RATES[: int(np.searchsorted(_KEY_RATES, end)) + 1]
 
 
+def _is_optimal(case: Case) -> bool:
+    contract = case.contract
+    return getattr(contract, "behaviour", "") == "total" or isinstance(getattr(contract, "lapses", None), OptimalLapses)
+
+
 def _has_volatility(market: Any) -> bool:
     return hasattr(market, "with_volatility_shift") or hasattr(market, "volatility")
 
@@ -118,8 +124,13 @@ def _can_lower_volatility(case: Case) -> bool:
     return True
 
 
-def _differences(case: Case, keys: Sequence[float], step: float, *, wide: bool = False) -> dict[Any, _Difference]:
-    """With `wide`, every difference has its wider twin; otherwise only those in the account, whose step is large."""
+def _differences(
+    case: Case, keys: Sequence[float], step: float, *, wide: bool = False, refitted: bool = False
+) -> dict[Any, _Difference]:
+    """With `wide`, every difference has its wider twin; otherwise only those in the account, whose step is large.
+
+    A `refitted` surrender rule changes by jumps, which would swamp a small bump of the market.
+    """
     premium = case.account
     bases = [case.contract, *(rider.base for rider in getattr(case.contract, "riders", ()))]
     # A rise of the account would lift a lookback that is at its peak, so only falls are tried.
@@ -134,12 +145,12 @@ def _differences(case: Case, keys: Sequence[float], step: float, *, wide: bool =
         return {("growth", 1 + move * step): weight / (step * premium) ** 2 for move, weight in weights.items()}
 
     def vega(step: float) -> Stencil:
-        step *= _VOLATILITY_STEP
+        step *= _VOLATILITY_STEP * (2 if refitted else 1)
         weights = {1: 0.5, -1: -0.5} if _can_lower_volatility(case) else {0: -1.5, 1: 2.0, 2: -0.5}
         return {("volatility_shift", move * step) if move else _UNBUMPED: each / step for move, each in weights.items()}
 
     def rho(step: float, key: float | None = None) -> Stencil:
-        step *= _YIELD_STEP
+        step *= _YIELD_STEP * (25 if refitted else 1)
         knots = (0.0,) if key is None else tuple(keys)
         return {
             ("yield_shift", YieldShift(knots, tuple(sign * step * (key in (None, knot)) for knot in knots))): sign
@@ -207,6 +218,8 @@ def _notes(case: Case, exact: Exact | None) -> list[str]:
         notes.append("rho adds the same to every yield, which a move of the short rate alone does not")
     if not _has_volatility(case.market):
         notes.append("given scenarios have no volatility to move, so there is no vega")
-    if exact is None and not isinstance(contract, EIA) and isinstance(contract.as_policy().lapses, OptimalLapses):
-        notes.append("every bump keeps the holder's rule, so the guarantee's vega and rhos leave out a change in it")
+    if exact is None and _is_optimal(case):
+        notes.append(
+            "the holder's rule is fitted again in each bumped market, and the errors leave out that of the fit"
+        )
     return notes

@@ -70,27 +70,26 @@ class _PolicySampler:
         engine = self._engine(case)
         optimal = isinstance(engine.policies[0].lapses, OptimalLapses)
         self._times, self._measure = engine.times, needed_measure(case, engine.times, weighted=not optimal)
-        self._rule, self.notes = None, _measure_notes(self._measure)
+        self._case, self._optimal, self.notes = case, optimal, _measure_notes(self._measure)
+        self._fitting = min(paths, _MOST_FITTING_PATHS), int(rng.integers(2**63))
+        self._rules: dict[Any, Any] = {}
         if optimal:
-            from gmxb.valuation.simulation.optimal import fit_stopping
-
-            self._rule = fit_stopping(engine, paths=min(paths, _MOST_FITTING_PATHS), rng=rng)
             self.notes = [
                 "surrender follows a rule fitted by least squares to other paths, so the value is a lower bound"
             ]
 
     def blocks(self, case: Case, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
-        return Source(case, self._measure).scenarios(self._times, paths=paths, rng=rng)
+        return Source(case, self._measure).unshifted(self._times, paths=paths, rng=rng)
 
     def sampling(self, case: Case) -> Callable[[Scenarios, np.random.Generator], Sample]:
-        engine, source = self._engine(case), Source(case)
+        engine, source, rule = self._engine(case), Source(case), self._rule(case)
 
         def sample(block: Scenarios, rng: np.random.Generator) -> Sample:
             block = source.shifted(block)
-            if self._rule is None:
+            if rule is None:
                 walk = engine.walk(block, rng=rng, whole_account=True)
             else:
-                walk = self._rule.walk(engine, block, rng=rng)
+                walk = rule.walk(engine, block, rng=rng)
             flows, guarantee = {name: each[0] for name, each in walk.flows.items()}, walk.guarantee[0]
             fees = flows["fees"] + flows["penalties"]
             value = flows["payouts"] + flows["death_benefits"] + flows["withdrawal_benefits"]
@@ -101,6 +100,17 @@ class _PolicySampler:
             return Sample(legs | {"fees": fees} | {name: flows[name] for name in _PARTS}, [gains, *ratio])
 
         return sample
+
+    def _rule(self, case: Case) -> Any:
+        """An optimal holder's. Each bumped market has its own, from the same draws, since he would adapt to it."""
+        if self._optimal and (bumps := (case.volatility_shift, case.yield_shift)) not in self._rules:
+            from gmxb.valuation.simulation.optimal import fit_stopping
+
+            engine = self._engine(replace(self._case, volatility_shift=bumps[0], yield_shift=bumps[1]))
+            self._rules[bumps] = fit_stopping(
+                engine, paths=self._fitting[0], rng=np.random.default_rng(self._fitting[1])
+            )
+        return self._rules.get((case.volatility_shift, case.yield_shift))
 
     @staticmethod
     def _engine(case: Case) -> Engine:
@@ -118,7 +128,7 @@ class _IndexedSampler:
         self.notes = _measure_notes(self._measure)
 
     def blocks(self, case: Case, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
-        return Source(case, self._measure).scenarios(self._times, paths=paths, rng=rng)
+        return Source(case, self._measure).unshifted(self._times, paths=paths, rng=rng)
 
     def sampling(self, case: Case) -> Callable[[Scenarios, np.random.Generator], Sample]:
         contract, source = case.contract, Source(case)

@@ -31,8 +31,7 @@ Measure = Callable[[Any, Array, int, np.random.Generator], Iterator[Scenarios]]
 
 @dataclass(frozen=True)
 class Source:
-    """A case's market as a `ScenarioSource`. Its `scenarios` leave the shift of the yields to `shifted`, so that all
-    shifts can share them."""
+    """A case's market, with its bumps, as a `ScenarioSource`."""
 
     case: Case
     measure: Measure | None = None
@@ -52,6 +51,10 @@ class Source:
 
     def scenarios(self, times: Array, *, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
         """As `ScenarioSource` asks."""
+        return map(self.shifted, self.unshifted(times, paths=paths, rng=rng))
+
+    def unshifted(self, times: Array, *, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
+        """The scenarios before any shift of the yields, so that all shifts can share them."""
         market = self.case.drawn_market()
         if isinstance(market, ShortRateModel):
             return self._in_units_of_the_fund(market, times, paths, rng)
