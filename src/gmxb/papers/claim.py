@@ -45,6 +45,10 @@ class Results(Protocol):
         """A saved frame."""
         ...
 
+    def as_run(self) -> "Results":
+        """The uncorrected results in any setting, to set beside a table that has no corrected version."""
+        ...
+
 
 Measured = Estimate | float | Iterable[Estimate | float]
 
@@ -131,6 +135,11 @@ def ratio(first: Estimate, second: Estimate) -> Estimate:
     """first / second, taken as independent."""
     value = first.value / second.value
     return Estimate(value, math.hypot(first.std_error, value * second.std_error) / abs(second.value))
+
+
+def estimates(frame: "pd.DataFrame", values: str, errors: str) -> list[Estimate]:
+    """A frame's column, with the standard errors of another."""
+    return [Estimate(float(value), float(error)) for value, error in zip(frame[values], frame[errors], strict=True)]
 
 
 def _estimate(number: Estimate | float) -> Estimate:
