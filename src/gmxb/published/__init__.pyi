@@ -1,3 +1,4 @@
+from .extras import figure as figure
 from .lookup import exhibit as exhibit
 from .lookup import exhibits as exhibits
 from .numbers import Exhibit as Exhibit

@@ -47,7 +47,7 @@ def exhibits(work: str | None = None) -> pd.DataFrame:
 
 def work_key(work: str) -> str:
     """The key of the work that `work` names."""
-    spelt = _spelt(work)
+    spelt = spelling(work)
     found = [key for key in works() if spelt in (key, key.rstrip("0123456789"), key.split("_")[0])]
     if not found:
         raise ValueError(f"there is no work {work!r}{_nearest(spelt, works())} (known: {', '.join(works())})")
@@ -58,17 +58,20 @@ def exhibit_key(source: str, name: str) -> str:
     """The key of the exhibit that `name` names."""
     if isinstance(name, float):
         raise ValueError(f"name the exhibit as text, such as '{name}', since 4.1 and 4.10 are the same number")
-    spelt, known = _spelt(name), published(source)
+    spelt, known = spelling(name), published(source)
     for key in (spelt, f"table_{spelt}"):
         if key in known:
             return key
     if spelt in published_figures(source):
-        raise ValueError(f"{exhibit_label(spelt)} of {source} prints no numbers; it is figures/{source}/{spelt}.png")
+        raise ValueError(
+            f"{exhibit_label(spelt)} of {source} prints no numbers; `gmxb show {source} {spelt} --format pdf` draws it"
+        )
     hint = _nearest(spelt if spelt[:1].isalpha() else f"table_{spelt}", known)
     raise ValueError(f"{source} has no exhibit {name!r}{hint}; `gmxb show {source}` lists them")
 
 
-def _spelt(name: object) -> str:
+def spelling(name: object) -> str:
+    """A name in lower case, with underscores for its spaces and dots."""
     return re.sub(r"[\s._-]+", "_", str(name).strip().lower())
 
 

@@ -31,6 +31,7 @@ class Finding:
     conclusion: str = ""
     test: str = ""
     unless_slot: str = ""
+    erratum: bool | None = None
     cells: dict[str, list[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -38,6 +39,11 @@ class Finding:
             raise ValueError(f"finding {self.id}: cause must be one of {', '.join(CAUSES)}, got {self.cause!r}")
         if self.cause == "demonstrated" and not self.test:
             raise ValueError(f"finding {self.id} is demonstrated, so it must name its test")
+
+    @property
+    def blames_the_work(self) -> bool:
+        """Whether the print is at fault, and not an unprinted input or our data; `erratum` overrides the guess."""
+        return not {"recovered", "stand_in", "missing"} & set(self.cells) if self.erratum is None else self.erratum
 
     def patterns(self, exhibit: str) -> list[tuple[str, str, str]]:
         """The (role, row pattern, column pattern) of each pattern that reaches `exhibit`."""

@@ -2,15 +2,19 @@
 
 import importlib
 import pickle
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmxb._files import Files
 from gmxb.papers.recipe import Run
 from gmxb.replication.catalogue import Job, needed_by
 from gmxb.replication.settings import Settings
 from gmxb.replication.tables import frame_text, results_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def run_study(job: Job, out: Path, settings: Settings) -> Files:
@@ -34,20 +38,30 @@ def run_shard(job: Job, index: int, out: Path, settings: Settings) -> Files:
 
 def draw_figures(job: Job, out: Path, label: str) -> Files:
     """Draw a module's figures from saved data; `label` marks a run that is not the baseline."""
+    from gmxb.plotting import house_style, png_bytes
+
+    figures = drawn_figures(job, out / "results", label, names=job.figures)
+    with house_style():
+        return {out / path: png_bytes(figures.pop(name)) for name, path in job.pictures.items()}
+
+
+def drawn_figures(job: Job, results: Path, label: str, *, names: Sequence[str]) -> dict[str, "Figure"]:
+    """Some of a module's figures, from the data in the folder `results`."""
     import pandas as pd
 
-    from gmxb.plotting import footnote, house_style, png_bytes
+    from gmxb.plotting import footnote, house_style
 
-    data = {name: pd.read_csv(out / path) for study in needed_by(job) for name, path in study.frames.items()}
-    files: Files = {}
+    files = {name: path.removeprefix("results/") for study in needed_by(job) for name, path in study.frames.items()}
+    data, module = (
+        {name: pd.read_csv(results / path) for name, path in files.items()},
+        importlib.import_module(job.module),
+    )
     with house_style():
-        module = importlib.import_module(job.module)
-        for name, path in job.pictures.items():
-            figure = getattr(module, name)(data)
+        figures = {name: getattr(module, name)(data) for name in names}
+        for name, figure in figures.items():
             if note := f"{'Our own figure: the work has none.' * name.startswith('ours_')} {label}".strip():
                 footnote(figure, note)
-            files[out / path] = png_bytes(figure)
-    return files
+    return figures
 
 
 def _new_run(job: Job, out: Path, settings: Settings) -> Run:
