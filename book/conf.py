@@ -12,7 +12,6 @@ nb_merge_streams = True
 highlight_language = "none"
 add_module_names = False
 toc_object_entries_show_parents = "hide"
-maximum_signature_line_length = 90
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["book.css"]

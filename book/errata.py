@@ -1,6 +1,7 @@
 """For each work: its errata, short enough to send to its authors, and all its findings."""
 
 import re
+from itertools import groupby
 from pathlib import Path
 
 from book.text import UNLISTED, page, prose
@@ -71,8 +72,8 @@ def _errata(work: str) -> str:
 
 def _places(work: str, finding: Finding) -> str:
     names = [name for name in published(work) if finding.patterns(name)]
-    links = [
-        f"[{'Text' if name.startswith('text') else exhibit_label(name)}]({name}.md) ({caption(work, name).place})"
-        for name in names[:_MOST_PLACES]
-    ]
+    links = []
+    for place, group in groupby(names[:_MOST_PLACES], key=lambda name: caption(work, name).place):
+        named = (f"[{'Text' if name.startswith('text') else exhibit_label(name)}]({name}.md)" for name in group)
+        links.append(f"{', '.join(named)} ({place})")
     return ", ".join(links) + f", and {len(names) - _MOST_PLACES} more" * (len(names) > _MOST_PLACES)

@@ -21,8 +21,8 @@ def pages(chapters: Sequence[str], manual: Sequence[str]) -> Files:
     """With the sidebar, which lists these notebooks and pages of docs/."""
     judged = verdicts(baseline_folder(), Settings())
     sidebar = [
-        contents((f"notebooks/{name}" for name in chapters), "Chapters"),
         contents(["works/index", "works/claims"], "The replication"),
+        contents((f"notebooks/{name}" for name in chapters), "Chapters"),
         contents((f"docs/{name}" for name in manual), "Manual"),
     ]
     return {Path("index.md"): page(_front(judged), *sidebar), Path("works/claims.md"): _claims(judged)}

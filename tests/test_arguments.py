@@ -7,7 +7,7 @@ from gmxb import InputWarning
 from gmxb.contracts import EIA, GMAB, GMIB, GMWB
 from gmxb.lives import Annuity, ConstantForce
 from gmxb.markets import RSLN, HullWhite, HybridMarket, Lognormal, MarkovChain, PriceIndex, YieldCurve
-from gmxb.valuation import GMIBPricer, eia_value, floor_fair_fee, floor_value, project, withdrawal_value
+from gmxb.valuation import GMIBPricer, eia_value, floor_fair_fee, floor_value, project, value, withdrawal_value
 
 MARKET = HybridMarket.black_scholes(rate=0.05, volatility=0.2)
 CHAIN = MarkovChain(transition=[[0.9, 0.1], [0.2, 0.8]])
@@ -24,7 +24,13 @@ CHAIN = MarkovChain(transition=[[0.9, 0.1], [0.2, 0.8]])
         (lambda: EIA(design="car", participation=60), "write 0.6"),
         (lambda: Lognormal(mu=0.08, sigma=0.16), "periods_per_year=1"),
         (lambda: RSLN(mu=[0.15, -0.19], sigma=[0.12, 0.27], chain=CHAIN), "periods_per_year=1"),
-        (lambda: GMIB(payout_rate=0.05, age=60), "age has no effect"),
+        (lambda: value(GMIB(payout_rate=0.05, age=60), MARKET, paths=100), "age has no effect"),
+        (
+            lambda: GMIBPricer(MARKET.simulate(times=range(11), paths=100, rng=1)).value(
+                GMIB(payout_rate=0.05, age=60)
+            ),
+            "age has no effect",
+        ),
         (lambda: floor_value(GMAB(term=10, death_benefit=True), MARKET), "death_benefit has no effect"),
     ],
 )

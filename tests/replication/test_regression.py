@@ -59,3 +59,7 @@ def test_round_off_is_all_that_settles():
     assert not settled(Path("a.csv"), b"x,y\na,1\n", b"x,y\nb,1\n")
     assert settled(Path("a.png"), picture(100), picture(103))
     assert not settled(Path("a.png"), picture(100), picture(200))
+    column = "x\n" + "0.00101\n" * 60
+    assert settled(Path("a.csv"), column.encode(), column.replace("101", "102", 1).encode())
+    assert not settled(Path("a.csv"), column.encode(), column.replace("101", "102", 2).encode())
+    assert not settled(Path("a.csv"), column.encode(), column.replace("101", "103", 1).encode())

@@ -30,6 +30,13 @@ class EIA:
 
     The life-of-contract guarantee is `guaranteed_share` of the premium, grown at `rollup`; a share of 0 removes it.
     `rollup`, `floor` and `cap` are compounded annually, and only the ratchets have the last two.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> index = gmxb.PriceIndex(rate=0.06, volatility=0.2, dividend_yield=0.02)
+    >>> round(gmxb.value(gmxb.EIA(design="ptp", participation=0.6), index).value, 2)
+    88.34
     """
 
     design: Design

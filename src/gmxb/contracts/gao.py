@@ -32,6 +32,14 @@ class GAO:
     payout_rate : g, the guaranteed income a year for each 1 in the account.
     survival : the chance that the policy is still in force at vesting, after deaths and lapses.
     fee : the force, a year, that is taken from the account.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> rates = gmxb.HullWhite(curve=gmxb.YieldCurve.flat(0.05), mean_reversion=0.1, volatility=0.01)
+    >>> option = gmxb.GAO(annuity=gmxb.Annuity.certain(15), term=10, payout_rate=0.09)
+    >>> round(gmxb.value(option, gmxb.HybridMarket(rates=rates, volatility=0.2)).value, 2)
+    1.89
     """
 
     annuity: Annuity

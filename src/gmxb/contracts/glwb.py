@@ -13,6 +13,14 @@ class GLWB(WithdrawalContract):
 
     `WithdrawalContract` describes the terms. There is no guaranteed balance to draw down, so the holder is "static"
     or "total".
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> market = gmxb.HybridMarket.black_scholes(rate=0.05, volatility=0.2)
+    >>> contract = gmxb.GLWB(withdrawal_rate=0.05, age=65)
+    >>> round(gmxb.fair_fee(contract, market, mortality=gmxb.LifeTable.from_pymort(2585)).value, 4)
+    0.0049
     """
 
     def __post_init__(self) -> None:

@@ -24,6 +24,13 @@ class GMAB(FloorContract):
         level, and the level is then set to the account (Hardy 2003, chapter 6).
     death_benefit : whether the guarantee also holds on death, which otherwise pays the account.
     reset : the holder's option to raise the level, which has no closed form.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> market = gmxb.HybridMarket.black_scholes(rate=0.05, volatility=0.2)
+    >>> round(gmxb.fair_fee(gmxb.GMAB(term=20, rollovers=(10,)), market).value, 4)
+    0.0071
     """
 
     rollovers: tuple[float, ...] = ()
@@ -48,7 +55,15 @@ class GMAB(FloorContract):
 
 @dataclass(frozen=True, kw_only=True)
 class GMMB(GMAB):
-    """Survival to `term` pays the greater of the account and the guaranteed level: a `GMAB` with no rollovers."""
+    """Survival to `term` pays the greater of the account and the guaranteed level: a `GMAB` with no rollovers.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> market = gmxb.HybridMarket.black_scholes(rate=0.05, volatility=0.2)
+    >>> round(gmxb.value(gmxb.GMMB(term=10, fee=0.01), market).guarantee, 2)
+    7.29
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()

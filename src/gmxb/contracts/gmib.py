@@ -65,6 +65,13 @@ class GMIB:
     age, rollup_until_age, lookback_until_age : the age at issue, and those at which each part of the base freezes.
     step_up_years : anniversaries on which the rolled-up part rises to the account, if that is higher. A step-up
         moves neither the exercise date nor the fee.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> market = gmxb.HybridMarket.black_scholes(rate=0.05, volatility=0.2)
+    >>> round(gmxb.value(gmxb.GMIB(payout_rate=0.065, guarantees=("rollup",)), market).value)
+    1153
     """
 
     payout_rate: float
@@ -101,11 +108,6 @@ class GMIB:
                 if self.age is None:
                     raise ValueError(f"{name}={getattr(self, name)} needs the age at issue")
                 check_count(name, getattr(self, name), at_least=0)
-        if self.age is not None and self.rollup_until_age is None and self.lookback_until_age is None:
-            warn_of_input(
-                "age has no effect without rollup_until_age or lookback_until_age; for a life income, give "
-                "annuity=Annuity.life(mortality, age=age + term)"
-            )
         for year in self.step_up_years:
             check_count("each of step_up_years", year)
             check_range("each of step_up_years", year, at_most=self.term)
@@ -119,6 +121,15 @@ class GMIB:
     def account_force(self) -> float:
         """The force of all continuous charges on the account."""
         return self.other_charges + (self.fee if self.fee_basis == "continuous" else 0.0)
+
+    def _warn_if_age_is_idle(self) -> None:
+        """For a method with no deaths before the term."""
+        if self.age is not None and self.rollup_until_age is None and self.lookback_until_age is None:
+            warn_of_input(
+                "age has no effect without mortality, rollup_until_age or lookback_until_age; for a life income, give "
+                "annuity=Annuity.life(mortality, age=age + term)",
+                even_if_derived=True,
+            )
 
     def as_policy(self) -> Policy:
         """The same contract as a `Policy`, to change further or to simulate."""

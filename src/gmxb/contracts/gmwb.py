@@ -102,6 +102,13 @@ class GMWB(WithdrawalContract):
 
     The holder then takes the greater of the account and what a last withdrawal of the guaranteed balance would bring.
     A short last period has a proportionally smaller income. `WithdrawalContract` describes the terms.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> market = gmxb.HybridMarket.black_scholes(rate=0.05, volatility=0.2)
+    >>> round(gmxb.fair_fee(gmxb.GMWB(withdrawal_rate=0.1, withdrawals_per_year=2), market).value, 4)
+    0.0095
     """
 
     def __post_init__(self) -> None:

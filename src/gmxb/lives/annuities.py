@@ -18,7 +18,14 @@ _OLDEST_AGE = 130
 
 @dataclass(frozen=True, kw_only=True)
 class Annuity:
-    """Expected `payments` at `times`, in years from the day of purchase, for an income of 1 a year."""
+    """Expected `payments` at `times`, in years from the day of purchase, for an income of 1 a year.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> round(float(gmxb.Annuity.certain(20).value_at_yield(0.05)), 3)
+    13.085
+    """
 
     times: tuple[float, ...]
     payments: tuple[float, ...]

@@ -40,6 +40,13 @@ class LifeTable:
     """One-year death probabilities q(x) at consecutive ages, with deaths spread evenly within each year of age.
 
     `notes` say which rates of a published table these are.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> table = gmxb.LifeTable.from_pymort(2585)
+    >>> round(float(table.survival(65, 10)), 4)
+    0.8904
     """
 
     first_age: int

@@ -16,6 +16,13 @@ def black_price(kind: OptionKind, *, forward: ArrayLike, strike: ArrayLike, devi
     The price is homogeneous, so present values of the asset and of the strike give the option's present value:
     Black-Scholes is ``forward=S exp(-qT), strike=K exp(-rT), deviation=sigma sqrt(T)``. Arguments broadcast.
     Zero deviation gives the intrinsic value; a strike at or below zero makes the call a forward.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> put = gmxb.markets.black_price("put", forward=100, strike=100, deviation=0.2)
+    >>> round(float(put), 3)
+    7.966
     """
     sign = option_sign(kind)
     d1 = black_d1(forward=forward, strike=strike, deviation=deviation)

@@ -27,6 +27,13 @@ class YieldCurve:
     yields : decimals a year.
     compounding : P(t) = exp(-y t) if "continuous", (1 + y)^-t if "annual".
     interpolation : "linear", or "cubic" for a natural spline.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> curve = gmxb.YieldCurve(maturities=(1, 10), yields=(0.03, 0.04))
+    >>> curve.discount([1, 10]).round(4)
+    array([0.9704, 0.6703])
     """
 
     maturities: tuple[float, ...]

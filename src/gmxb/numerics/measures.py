@@ -42,6 +42,12 @@ def cte(losses: ArrayLike, level: float) -> Estimate:
     That form counts a fractional tail, ties and a mass at the quantile correctly. Level 0 gives the mean. A tail of
     less than one observation gives the greatest loss, with the gap to the next as a rough error. Otherwise the
     error is sd((L - Q)+) / ((1 - level) sqrt(N)), which allows for the error in Q.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> gmxb.risk.cte(range(1, 101), 0.95).value
+    98.0
     """
     values = _check_losses(losses)
     tail = tail_size(values.size, level)

@@ -15,7 +15,7 @@ def comparison_table(
     title: str, caption: Caption, lines: Sequence[Line], corrected: Mapping[Key, Result], rows: str, columns: str
 ) -> Table:
     """The cells whose keys fit the shell patterns `rows` and `columns`; "|" parts alternatives."""
-    chosen = [line for line in lines if _fits(line.row, rows) and _fits(line.column, columns)]
+    chosen = [line for line in lines if fits(line.row, rows) and fits(line.column, columns)]
     if not chosen:
         raise ValueError(f"{lines[0].exhibit} has no cell in rows {rows!r} and columns {columns!r}")
     panels, listed = [], []
@@ -41,7 +41,8 @@ def digits_of(value: float | None, printed: str) -> str:
     return format(value, ".2e" if "e" in printed.lower() else f"z.{max(decimals(printed), 0)}f")
 
 
-def _fits(key: str, patterns: str) -> bool:
+def fits(key: str, patterns: str) -> bool:
+    """Whether `key` fits one of the shell patterns, which "|" parts."""
     return any(fnmatchcase(key, pattern) for pattern in patterns.split("|"))
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from gmxb.published.extras import our_table
 from gmxb.published.numbers import Exhibit
 from gmxb.published.table import Table
 from gmxb.replication.catalogue import STATE, jobs, short_citation, works
@@ -70,10 +71,9 @@ def _work(source: str, lines: list[Line], out: Path, settings: Settings) -> Iter
             if (out / job.tables[name, False]).exists():
                 table = Exhibit(source, name, results=out / "results", slots=tuple(settings.slots)).table()
                 sections.setdefault(name, []).append(table.html() + _citations(source, name, lines))
-        for name, path in job.frames.items():
-            # Longer frames are the data behind a figure.
-            if name.startswith("ours_") and (out / path).exists() and len(frame := pd.read_csv(out / path)) <= 60:
-                sections.setdefault(name, []).append(Table.of(frame, "Our own table").html())
+        for name in job.frames:
+            if ours := our_table(source, name, out / "results"):
+                sections.setdefault(name, []).append(ours.html())
     names = sorted(sections, key=lambda name: (name.startswith("ours_"), reading_order(name)))
     contents = " ".join(f'<a href="#{source}-{name}">{exhibit_label(name)}</a>' for name in (*names, "findings"))
     yield f'<h2 id="{source}">{escape(works()[source])}</h2><p class="contents">{contents}</p>'

@@ -2,10 +2,12 @@
 
 import difflib
 import io
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from gmxb.published.lookup import exhibit, work_key
-from gmxb.published.register import data
 from gmxb.published.table import Table
 from gmxb.replication.catalogue import baseline_folder, jobs
 from gmxb.replication.runner import drawn_figures
@@ -39,11 +41,10 @@ def figure_bytes(work: str, name: str, form: str) -> bytes:
     return file.getvalue()
 
 
-def our_table(work: str, name: str) -> Table | None:
+def our_table(work: str, name: str, results: Path | None = None) -> Table | None:
     """The saved frame `name` as a table, if it is one of ours and short enough to read."""
-    if not name.startswith("ours_") or not (baseline_folder() / work / "data" / f"{name}.csv").exists():
-        return None
-    if len(frame := data(work, name)) > _MOST_ROWS:
+    path = (results or baseline_folder()) / work / "data" / f"{name}.csv"
+    if not (name.startswith("ours_") and path.exists()) or len(frame := pd.read_csv(path)) > _MOST_ROWS:
         return None
     words = frame.rename(columns=lambda key: key.replace("_pct", " (%)").replace("_", " ").capitalize())
     return Table.of(words, f"Our own table: {name.removeprefix('ours_').replace('_', ' ')}")

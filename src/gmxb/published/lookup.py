@@ -35,7 +35,14 @@ def exhibit(work: str, name: str) -> Exhibit:
 
 
 def exhibits(work: str | None = None) -> pd.DataFrame:
-    """A row for each exhibit of one work, or of all: its title, page, counts and the strength of its evidence."""
+    """A row for each exhibit of one work, or of all: its title, page, counts and the strength of its evidence.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> len(gmxb.published.exhibits("zhou_gao"))
+    13
+    """
     # From the results themselves, since a rebuild writes results/exhibits.csv only after its notebooks have run.
     rows = [
         strength(list(exhibit_lines(source, name, read_results(baseline_folder() / source / f"{name}.csv"))))

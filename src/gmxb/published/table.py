@@ -147,10 +147,10 @@ class Table:
             ]
             head = rf"\toprule {' & '.join(heads)} \\ \midrule"
             lines.append(rf"\begin{{longtable}}{{{''.join(kinds)}{'r' * (len(heads) - part.labels)}}}")
-            caption = rf"\caption{{{_tex(self.title)}}} \\ {head} \endfirsthead" if not index else ""
+            caption = rf"\caption*{{{_tex(self.title)}}} \\ {head} \endfirsthead" if not index else ""
             lines += [caption, rf"{head} \endhead", r"\bottomrule \endfoot"]
             lines += [" & ".join(_tex(text) for text in _padded(row, part, r"\phantom")) + r" \\" for row in part.rows]
-            lines.append(r"\end{longtable}" + r"\addtocounter{table}{-1}" * bool(index))
+            lines.append(r"\end{longtable}" + r"\addtocounter{table}{-1}")
         lines += [rf"\noindent {_tex(' '.join(self._footnotes()))}\par", r"\endgroup"]
         return "\n".join(filter(None, lines)).replace("\0", r"\phantom{$\bullet$}")
 

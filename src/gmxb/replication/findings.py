@@ -61,6 +61,9 @@ class Finding:
             "Conclusions of the work": self.conclusion or "unchanged.",
         }
 
+    def _repr_markdown_(self) -> str:
+        return f"**Finding: {self.title}**\n\n{self.markdown()}"
+
     def markdown(self) -> str:
         """The finding as a list."""
         return "\n".join(f"- **{label}:** {' '.join(text.split())}" for label, text in self.parts().items())

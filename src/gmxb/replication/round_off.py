@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.papers.recipe import Result
-from gmxb.replication.grading import evidence, grade, tolerance
+from gmxb.replication.grading import decimals, evidence, grade, tolerance
 from gmxb.replication.tables import parse_results, published
 
 _RESULT_HEADER = b"row,column,value,std_error,source_error\n"
@@ -31,7 +31,7 @@ def settled(path: Path, old: bytes, new: bytes) -> bool:
         if new.startswith(_RESULT_HEADER):
             return old.startswith(_RESULT_HEADER) and _same_table(path, old.decode(), new.decode())
         return path.suffix == ".csv" and _same_frame(old.decode(), new.decode())
-    except (ValueError, TypeError, OSError):  # the old file is damaged
+    except (ArithmeticError, ValueError, TypeError, OSError):  # the old file is damaged
         return False
 
 
@@ -57,13 +57,18 @@ def _same_table(path: Path, old_text: str, new_text: str) -> bool:
 
 
 def _same_frame(old_text: str, new_text: str) -> bool:
-    """A number may move by a ten-thousandth of itself, or by a millionth of its column's largest."""
+    """A number may move by a ten-thousandth of itself, or by a millionth of its column's largest.
+
+    Where a study has rounded a column, round-off can tip its last digit, so one number in fifty may move by that.
+    """
     old, new = (list(zip(*csv.reader(io.StringIO(text)), strict=True)) for text in (old_text, new_text))
     for before, after in zip(old, new, strict=True):
         if before != after:
-            floor = 1e-9 + 1e-6 * max((abs(float(cell)) for cell in before[1:] if cell), default=0)
-            moved = ((float(a), float(b)) for a, b in zip(before, after, strict=True) if a != b)
-            if not all(math.isclose(a, b, rel_tol=1e-4, abs_tol=floor) for a, b in moved):
+            cells = [cell for cell in before[1:] if cell]
+            floor = 1e-9 + 1e-6 * max((abs(float(cell)) for cell in cells), default=0)
+            pairs = ((float(a), float(b)) for a, b in zip(before, after, strict=True) if a != b)
+            gaps = [abs(a - b) for a, b in pairs if not math.isclose(a, b, rel_tol=1e-4, abs_tol=floor)]
+            if gaps and (50 * len(gaps) > len(cells) or max(gaps) > 1.001 * 10.0 ** -max(map(decimals, cells))):
                 return False
     return True
 

@@ -111,9 +111,10 @@ def _work(connection: socket.socket) -> None:
     os.environ.clear()
     os.environ.update(request["environment"])
     prepare_job()
-    if "matplotlib" in sys.modules and "ipykernel" in request["arguments"][1]:
-        # A kernel chooses its backend by a variable that matplotlib has already read.
+    if request["arguments"][1] == "ipykernel_launcher":
+        # These two chose their defaults when they were imported, outside any kernel.
         sys.modules["matplotlib"].rcParams["backend"] = "module://matplotlib_inline.backend_inline"
+        sys.modules["pandas"].set_option("display.max_columns", 20)
 
     def die_with_client() -> None:
         with suppress(OSError):

@@ -231,7 +231,10 @@ def _without_idle_inputs(contract: Any, mortality: Mortality | None) -> tuple[An
         _ignored("penalty", "a static holder never pays it")
     if isinstance(contract, Policy) and any(contract.surrender_charges) and contract.lapses is None:
         _ignored("surrender_charges", "without lapses nobody pays them")
-    if getattr(contract, "age", None) is not None and not isinstance(contract, GMIB):
+    if isinstance(contract, GMIB):
+        if mortality is None:
+            contract._warn_if_age_is_idle()
+    elif getattr(contract, "age", None) is not None:
         bases = [rider.base for rider in getattr(contract, "riders", ())]
         if not any(base.rollup_until_age or base.step_up_until_age for base in bases):
             if mortality is None and getattr(contract, "term", None):

@@ -171,6 +171,13 @@ def project(
     monthly : whether to keep every month's amounts, at about 100 bytes a path and month. Otherwise scenarios pass in
         chunks, and only the present values stay. A model with parameters for each path is drawn whole.
     yearly : whether to keep each year's losses, from which `gmxb.risk.greatest_deficiency` follows.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> falling = [[-0.01] * 12]  # one path of monthly log returns
+    >>> gmxb.valuation.project(gmxb.GMMB(term=1), falling, rate=0.0).npv.round(2)
+    array([11.31])
     """
     return project_many(
         [contract],

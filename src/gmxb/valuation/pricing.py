@@ -91,6 +91,13 @@ def fair_fee(
     ------
     NoBreakEvenError
         If no fee from 0 to 100% a year balances the contract.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> market = gmxb.HybridMarket.black_scholes(rate=0.05, volatility=0.2)
+    >>> round(gmxb.fair_fee(gmxb.GMMB(term=10), market).value, 4)
+    0.0071
     """
     case = case_of(contract, market, mortality, short_rate)
     count, seed = sample_of(case, paths, rng)

@@ -56,6 +56,13 @@ def greeks(
     A simulation walks every bump along the same paths, so each error is that of the difference itself. `key_rates` are
     maturities in years: by default 1, 5, 10, 20 and 30, as far as the contract reaches, and `()` spares their cost. The
     other arguments are those of `value`.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> market = gmxb.HybridMarket.black_scholes(rate=0.05, volatility=0.2)
+    >>> round(gmxb.greeks(gmxb.GMMB(term=10, fee=0.01), market).delta, 3)
+    -0.155
     """
     case = case_of(contract, market, mortality, short_rate)
     count, seed = sample_of(case, paths, rng)

@@ -104,6 +104,7 @@ class GMIBPricer:
     @checked
     def cashflows(self, contract: GMIB) -> GMIBCashflows:
         """Path-by-path present values of the maturity legs, of lapse payments and of fees."""
+        contract._warn_if_age_is_idle()
         paths = self._paths_for(contract)
         dates = paths.anniversaries(contract.term)
         stock, discount = paths.stock[:, dates], paths.discount[:, dates]

@@ -89,7 +89,7 @@ def _evolution(title: str, example: pd.DataFrame, *, rates: bool = True) -> Figu
     figure.set_figheight(height)
     for block, (column, label) in enumerate(against.items()):
         for panel, (horizon, points) in zip(axes[block * rows * _COLUMNS :], horizons, strict=False):
-            drawn, realised = points.iloc[:-1].sort_values("stock"), points.iloc[-1]
+            drawn, realised = points.iloc[:-1].sort_values("stock", kind="stable"), points.iloc[-1]
             panel.plot(drawn[column], drawn.target, ".", color=COLOURS[0], markersize=3, label="Target")
             form = "-" if column == "stock" else "+"
             panel.plot(drawn[column], drawn.portfolio, form, color=COLOURS[1], markersize=3, label="Portfolio")

@@ -27,7 +27,7 @@ def figure_3_1(data: Frames) -> Figure:
     points = data["static_scatter"]
     _density(density, data, "stock")
     _by_leg(values, points.stock_price, points.liability, points.stock_leg)
-    ordered = points.sort_values("stock_price")
+    ordered = points.sort_values("stock_price", kind="stable")
     values.plot(ordered.stock_price, ordered.liability - ordered.stock, color=GREY, linewidth=1, label="Hedge")
     values.set(xlabel=_STOCK, ylabel="Value at maturity ($)")
     values.legend()
