@@ -72,7 +72,7 @@ def test_the_index_lists_every_notebook(root):
     index = (root / "notebooks/README.md").read_text(encoding="utf-8")
     for script in root.glob("notebooks/sources/*.py"):
         assert f"({script.stem}.ipynb)" in index
-        assert "## Something to try" in script.read_text(encoding="utf-8")
+        assert "## Exercises" in script.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("source", works())

@@ -8,3 +8,4 @@ from .register import claims_table as claims_table
 from .register import data as data
 from .register import findings as findings
 from .table import Table as Table
+from .extras import use_house_style as use_house_style

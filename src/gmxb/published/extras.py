@@ -16,7 +16,7 @@ from gmxb.replication.tables import published
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["figure"]
+__all__ = ["figure", "use_house_style"]
 
 # Longer frames are the data behind a figure.
 _MOST_ROWS = 120
@@ -30,6 +30,15 @@ def figure(work: str, name: str) -> "Figure":
         nearest = difflib.get_close_matches(name, makers, n=1, cutoff=0)[0]
         raise ValueError(f"{source} has no figure {name!r}; the nearest is {nearest!r}")
     return drawn_figures(makers[name], baseline_folder(), "", names=[name])[name]
+
+
+def use_house_style() -> None:
+    """Draw your own plots as the package draws its figures, with colours and dashes that a colour-blind reader can part."""
+    import matplotlib as mpl
+
+    from gmxb.plotting import STYLE
+
+    mpl.rcParams.update(STYLE | {"figure.figsize": (6.4, 3.6), "figure.dpi": 90, "figure.constrained_layout.use": True})
 
 
 def figure_bytes(work: str, name: str, form: str) -> bytes:
