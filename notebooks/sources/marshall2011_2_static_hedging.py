@@ -3,31 +3,24 @@
 #
 # *Marshall (2011), chapter 3.*
 #
-# An insurer takes a premium of 1,000 and owes, ten years later, the best of three legs: an income on the highest
-# anniversary value of the account (*lookback*), an income on the premium rolled up at 5% (*roll-up*), and the
-# *account* itself. It charges 1% a year, well below the [fair fee](marshall2011_1_gmib_pricing.ipynb) of 4.5%. What is
-# the best portfolio that it can buy with the premium and never touch again?
+# An insurer sells [an income guarantee](marshall2011_1_gmib_pricing.ipynb) for a fee of 1%, well below the fair 4.5%.
+# What is the best portfolio that it can buy with the premium of 1,000 and never touch again? With puts, stock and
+# bonds, its worst 1% of losses still average more than the premium. Lookback options cut that by two thirds, if anyone
+# sells them at a fair price.
 #
-# ## The problem
+# ## The contract
 #
-# Simulate $N$ real-world scenarios, in which the stock grows at 9%. In scenario $n$ the insurer owes $y_n$, the
-# instruments pay $z_n$, and positions $x$ leave the loss $e_n = y_n - z_n'x$. With prices $\phi$ and transaction costs
-# $c$,
-#
-# $$\min_x\ \rho(e) + c'|x| \quad\text{subject to}\quad \phi'x + c'|x| \le 1000.$$
-#
-# The risk $\rho$ is the mean square, or the conditional tail expectation (CTE): the mean of the worst 1% of losses,
-#
-# $$\mathrm{CTE}_\alpha(e) = \min_\delta\ \delta + \frac{1}{N(1-\alpha)}\sum_n (e_n - \delta)^+,$$
-#
-# which makes the problem a linear programme.
+# After ten years the insurer owes the best of three legs: an income on the highest anniversary value of the account
+# (*lookback*), an income on the premium rolled up at 5% (*roll-up*), and the *account* itself. The hard case is a fund
+# that rises and then falls.
 
 # %%
 from dataclasses import replace
 
+import matplotlib.pyplot as plt
 import numpy as np
 
-from gmxb.contracts import GMIB
+import gmxb
 from gmxb.hedging import (
     InstrumentPricer,
     LookbackCall,
@@ -38,118 +31,128 @@ from gmxb.hedging import (
     ZeroCouponBond,
     gmib_legs,
 )
-from gmxb.markets import HullWhite, HybridMarket, YieldCurve
-from gmxb.replication.display import Exhibits
+from gmxb.projection import plot_cash_flows
+from gmxb.published import claims_table, exhibit, use_house_style
 
-curve = YieldCurve(maturities=(0, 5, 10, 20, 30), yields=(0.02, 0.0348, 0.0412, 0.0479, 0.0488), compounding="annual")
-market = HybridMarket(rates=HullWhite(curve=curve, mean_reversion=0.35, volatility=0.015), volatility=0.2)
-contract, rng = GMIB(payout_rate=0.065, fee=0.01), np.random.default_rng(1)
+use_house_style()
+contract = gmxb.GMIB(payout_rate=0.065, fee=0.01)
+plot_cash_flows(contract)
+plt.show()
 
-scenarios = MaturityScenarios.from_paths(market.simulate(times=np.arange(11), paths=20_000, rng=rng, drift=0.09))
-hedger = StaticHedger(scenarios=scenarios, price=InstrumentPricer(market, term=10, rng=rng).price, budget=1000)
-owed = gmib_legs(contract, scenarios)
+# %% [markdown]
+# ## The model
+#
+# Simulate $N$ real-world scenarios, in which the stock grows at 9%. In scenario $n$ the insurer owes $y_n$, the
+# instruments pay $z_n$, and positions $x$ leave the loss $e_n = y_n - z_n'x$. With prices $\phi$ and transaction costs
+# $c$,
+#
+# $$\min_x\ \rho(e) + c'|x| \quad\text{subject to}\quad \phi'x + c'|x| \le 1000.$$
+#
+# The risk $\rho$ is the mean square, or the conditional tail expectation (CTE) at the level $\alpha = 99\%$: the mean
+# of the worst 1% of losses. Written as a minimum over a threshold $\delta$, it makes the problem a linear programme:
+#
+# $$\mathrm{CTE}_\alpha(e) = \min_\delta\ \delta + \frac{1}{N(1-\alpha)}\sum_n (e_n - \delta)^+.$$
+#
+# We hedge first with plain instruments, then add a call on the stock's highest anniversary level and ask to break even
+# on average. Both are judged on scenarios that they have not seen.
 
+# %%
+curve = gmxb.YieldCurve(
+    maturities=(0, 5, 10, 20, 30), yields=(0.02, 0.0348, 0.0412, 0.0479, 0.0488), compounding="annual"
+)
+market = gmxb.HybridMarket(rates=gmxb.HullWhite(curve=curve, mean_reversion=0.35, volatility=0.015), volatility=0.2)
+rng = np.random.default_rng(1)
+seen, fresh = (
+    MaturityScenarios.from_paths(market.simulate(times=np.arange(11), paths=20_000, rng=rng, drift=0.09))
+    for _ in range(2)
+)
+hedger = StaticHedger(scenarios=seen, price=InstrumentPricer(market, term=10, rng=rng).price, budget=1000)
+owed = gmib_legs(contract, seen)
 plain = [Put(strike=0.8), Stock(), ZeroCouponBond(maturity=10), ZeroCouponBond(maturity=29)]
-hedge = hedger.optimise(owed, plain)
-hedge.statistics().round()
+richer = [LookbackCall(strike=1.6), Put(strike=1.3), *plain[1:]]
+hedges = {"Plain": hedger.optimise(owed, plain), "With a lookback": hedger.optimise(owed, richer, mean_loss=0)}
 
-# %% [markdown]
-# In its worst 1% the insurer loses more than the premium. Most of that arises when the lookback leg is paid: the stock
-# rose and then fell, and nothing in the portfolio remembers the peak.
-
-# %%
-hedge.split().cte.groupby("component").sum().round().to_frame()
-
-# %% [markdown]
-# A call on the stock's highest anniversary level does remember it. We search for its strike and the put's, ask to
-# break even on average, and test the result on scenarios that it has not seen.
-
-# %%
-best = hedger.search_strikes(owed, [LookbackCall(strike=1.2), *plain], [1.2, 1.3, 1.4, 1.5, 1.6, 1.7], mean_loss=0).best
-best.holdings().round(2)
-
-# %%
-fresh = MaturityScenarios.from_paths(market.simulate(times=np.arange(11), paths=20_000, rng=rng, drift=0.09))
-replace(hedger, scenarios=fresh).evaluate(gmib_legs(contract, fresh), best.positions).statistics().round()
+for name, hedge in hedges.items():
+    losses = replace(hedger, scenarios=fresh).evaluate(gmib_legs(contract, fresh), hedge.positions).losses
+    print(f"{name}: CTE 99% {gmxb.risk.cte(losses, 0.99):.0f}")
+    plt.hist(losses, bins=np.arange(-1500, 1501, 40), histtype="step", log=True, linewidth=1.5, label=name)
+plt.gca().set(title="Losses after ten years", xlabel="Loss, for a premium of 1,000", ylabel="Scenarios")
+plt.legend()
+plt.show()
 
 # %% [markdown]
 # ## The thesis's portfolios (Tables 3.1 to 3.14)
 #
-# Each computed number is the mean of 40 repeats of the thesis's experiment. C portfolios minimise the CTE and M the
-# mean square; B adds a mean loss of zero; E hedges a contract with one guarantee only; F charges the fair fee.
+# Each computed number is the mean of 40 repeats of the thesis's experiment. First, a put, stock and two bonds. Only the
+# tail is sharp: portfolios with nearly the same CTE differ widely in their other statistics.
 
 # %%
-import pandas as pd
-
-thesis = Exhibits("marshall2011")
-thesis.legend()
-
-# %%
-names = ["Stock", "C1", "C2", "C3", "C4A", "C4B", "M1", "M2A", "M2B", "E1", "E2", "F1", "F2"]
-rows = [thesis.table(f"table_3_{number}", rows="loss") for number in [*range(1, 12), 13, 14]]
-pd.concat(rows).set_axis(names)[["mean", "median", "root_mshl", "var_99", "cte_99"]]
+exhibit("marshall2011", "3.4").table(rows="loss", columns="mean|median|std_dev|var_99|cte_99")
 
 # %% [markdown]
-# ![Stock only](../figures/marshall2011/figure_3_1.png)
-# ![Put, stock and bonds](../figures/marshall2011/figure_3_4.png)
-# ![With lookback options](../figures/marshall2011/figure_3_6.png)
-# ![Least mean square](../figures/marshall2011/figure_3_8.png)
-# ![At the fair fee](../figures/marshall2011/figure_3_14.png)
+# The large losses come when the lookback leg is paid, since nothing in the portfolio remembers the peak.
 #
-# Lookback options cut the tail by two thirds. Interest rates hardly show in what remains:
+# ![Losses with a put, stock and bonds](../figures/marshall2011/figure_3_4.png)
 #
-# ![Losses against the short rate](../figures/marshall2011/figure_3_10.png)
-#
-# C2 and C3 match only within wide errors, because their positions wander from sample to sample. A sharper test keeps
-# the thesis's printed positions and runs them on fresh paths:
+# With lookback options and a mean loss of zero, the tail is a third of that.
 
 # %%
-tests = thesis.data("ours_printed_positions").pivot(index="portfolio", columns="statistic", values="value")
-tests[["portfolio_cost", "mean", "median", "root_mshl", "var_99", "cte_99"]].round()
+exhibit("marshall2011", "3.6").table(rows="loss", columns="mean|median|std_dev|var_99|cte_99")
 
 # %% [markdown]
-# ## Dearer options (Tables 3.17 and 3.21)
+# ![Losses with lookback options](../figures/marshall2011/figure_3_6.png)
 #
-# Nobody sells ten-year lookbacks at cost. Five more points of implied volatility raise C4B's CTE by two thirds.
+# ## Dearer options (Table 3.21)
+#
+# Nobody sells ten-year lookbacks at cost. Five more points of implied volatility raise the CTE by two thirds.
 
 # %%
-thesis.table("table_3_17")
-
-# %%
-thesis.table("table_3_21", columns="[rmc]*")
+exhibit("marshall2011", "3.21").table(columns="std_dev|var_99|cte_99")
 
 # %% [markdown]
-# ## The backtest (Tables 3.15 and 3.16)
+# ## The backtest (Table 3.16)
 #
-# ![Yield curves](../figures/marshall2011/figure_3_15.png)
-# ![The stock index](../figures/marshall2011/figure_3_16.png)
+# How did the hedge do on guarantees that matured in 2007 to 2011? The printed losses fit a lookback call that was paid
+# as a put; the corrected column pays it as stated. Our yield curves are Treasuries, where the thesis used swaps.
 
 # %%
-thesis.table("table_3_15")
-
-# %% [markdown]
-# The realised losses, first as they seem to have been run, and then with the lookback call paid as stated:
-
-# %%
-realised = [thesis.table("table_3_16", columns="realised_loss", corrected=stated) for stated in (False, True)]
-pd.concat(realised, axis=1).set_axis(["as run", "corrected"], axis=1)
+exhibit("marshall2011", "3.16").table(columns="realised_loss")
 
 # %% [markdown]
 # ## What differs, and why
+#
+# - [The least-CTE portfolios vary far more between samples than the printed intervals
+#   suggest](../results/findings.md#marshall2011-flat-cte-optimum) (cause demonstrated).
+# - [The tables split the standard deviation by covariances, not by equation
+#   3.26](../results/findings.md#marshall2011-standard-deviation-split) (cause demonstrated).
+# - [A hedge with a mean loss of zero cannot have a negative
+#   CTE](../results/findings.md#marshall2011-negative-cte-in-2007) (cause demonstrated).
+# - [The backtest seems to use swap curves, which cannot ship, and Treasury curves stand
+#   in](../results/findings.md#marshall2011-backtest-curves) (cause suspected).
+# - [The five realised losses fit a lookback call that was paid as a
+#   put](../results/findings.md#marshall2011-backtest-realised-losses) (cause suspected).
+# - [The backtest's forecasts fit a put that was paid at a strike of 1,500, not
+#   1,300](../results/findings.md#marshall2011-backtest-forecast-put) (cause suspected).
+#
+# ## Do the conclusions hold?
 
 # %%
-thesis.findings(
-    "flat-cte-optimum",
-    "standard-deviation-split",
-    "negative-cte-in-2007",
-    "backtest-curves",
-    "backtest-realised-losses",
-    "backtest-forecast-put",
-)
+claims_table("marshall2011", ids="lookback-[dc]*|cte-*|equity-*|static-imperfect-*|fair-fee-*|tail-*|*dear*")
 
 # %% [markdown]
-# ## Something to try
+# ## Exercises
 #
-# The thesis describes an efficient frontier but does not draw it. Call `hedger.optimise(owed, list(best.positions),
-# mean_loss=m)` for m from -100 to 200: how much tail does each unit of expected profit cost? Then forbid borrowing
-# with `limits={ZeroCouponBond(maturity=10): (0, np.inf)}`.
+# **1.** The thesis describes an efficient frontier, but does not draw it. How much tail does a lower mean loss cost?
+
+# %%
+for mean in (-100, 0, 100):
+    print(
+        f"Mean loss {mean}: CTE {gmxb.risk.cte(hedger.optimise(owed, richer, mean_loss=mean).losses, 0.99).value:.0f}"
+    )
+
+# %% [markdown]
+# **2.** Charge the fair fee of 4.5%. How large is the plain hedge's tail now?
+
+# %%
+fair = gmib_legs(replace(contract, fee=0.045), seen)
+print(f"CTE {gmxb.risk.cte(hedger.optimise(fair, plain).losses, 0.99).value:.0f}")

@@ -4,126 +4,151 @@
 # *Marshall (2011), chapter 4.*
 #
 # A [static hedge](marshall2011_2_static_hedging.ipynb) of the GMIB needs ten-year lookback options, which are hard to
-# buy. A *semi-static* hedge uses ordinary instruments, and chooses them afresh once a year or once a quarter. Here the
-# insurer charges the fair fee, so its 1,000 of premium is just the price of what it owes.
+# buy. A *semi-static* hedge uses ordinary instruments, and chooses them afresh once a year or once a quarter. With
+# options its tail is smaller than with stock and bonds alone, though larger than the lookback hedge's. Rebalancing more
+# than once a year adds cost and removes little risk, and no hedge makes up for too low a fee.
 #
+# ## The contract
+#
+# Here the insurer charges the fair fee of 4.5%, so its premium of 1,000 is just the price of what it will owe: the
+# account, or an income on the base if that is worth more.
+
+# %%
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import gmxb
+from gmxb.hedging import GMIBLiability, RollingOptions, SemiStaticHedger, SemiStaticStrategy, TermOptions
+from gmxb.projection import plot_cash_flows
+from gmxb.published import claims_table, exhibit, use_house_style
+
+use_house_style()
+contract = gmxb.GMIB(payout_rate=0.065, fee=0.045)
+plot_cash_flows(contract)
+plt.show()
+
+# %% [markdown]
 # ## The method
 #
-# At each date $t$, with wealth $b$, draw $N = 200$ *sub-scenarios* of the market at the next date. In each, the target
-# $y_n$ is the guarantee's price then, and the instruments are worth $z_n$. Choose positions
+# At each date, with wealth $b$, draw $N = 200$ *sub-scenarios* of the market at the next date. In each, the target
+# $y_n$ is the guarantee's price then, and the instruments are worth $z_n$. With today's prices $\phi$ and transaction
+# costs $c$, choose positions $x$ by
 #
 # $$\min_x\ \frac1N \sum_n (y_n - z_n'x)^2 + c'|x - x_{\text{held}}|
-# \quad\text{subject to}\quad \phi'x + c'|x - x_{\text{held}}| \le b,$$
+# \quad\text{subject to}\quad \phi'x + c'|x - x_{\text{held}}| \le b.$$
 #
-# put what is left in bonds, let the market move, and repeat. The loss is the payoff less the wealth in year 10.
+# Put what is left in bonds, let the market move, and repeat. The loss is the payoff less the wealth in year 10.
 #
-# Each price $y_n$ is itself an expectation, so the thesis nests three simulations, of 1,000 by 200 by 200 paths, and
-# allows a day for each of its 178 runs. The price depends only on the date, the account, its peak and the short rate,
-# so the library computes it once on a grid and looks it up.
-#
-# The strategies hold (1) the stock and a bond, (2) also options that expire at the next date, or (3) also options that
-# expire in year 10.
+# Each price $y_n$ is itself a mean, so the thesis nests three simulations, of 1,000 by 200 by 200 paths, and allows a
+# day for each of its 178 runs. The price depends only on the date, the account, its peak and the short rate, so the
+# library computes it once on a grid and looks it up.
 
 # %%
-import numpy as np
-import pandas as pd
-
-from gmxb.contracts import GMIB
-from gmxb.hedging import GMIBLiability, RollingOptions, SemiStaticHedger, SemiStaticStrategy, TermOptions
-from gmxb.markets import HullWhite, HybridMarket, YieldCurve
-from gmxb.replication.display import Exhibits
-
-curve = YieldCurve(maturities=(0, 5, 10, 20, 30), yields=(0.02, 0.0348, 0.0412, 0.0479, 0.0488), compounding="annual")
-market = HybridMarket(rates=HullWhite(curve=curve, mean_reversion=0.35, volatility=0.015), volatility=0.2)
-liability = GMIBLiability(GMIB(payout_rate=0.065, fee=0.045))
-
-hedger = SemiStaticHedger(liability=liability, market=market, budget=1000, drift=0.09)
-strategies = [SemiStaticStrategy(options=options) for options in (None, RollingOptions(), TermOptions())]
-results = hedger.compare(strategies, paths=1000, rng=np.random.default_rng(1))
-pd.DataFrame({f"Strategy {k}": result.statistics().value for k, result in enumerate(results, start=1)}).round()
-
-# %% [markdown]
-# Options tighten the losses, and ten-year options most, since their prices also move with interest rates. Year by
-# year, strategy 2 drifts from its target like this:
-
-# %%
-results[1].behaviour()[["target_error", "transaction_costs", "excess_funds"]].round()
+curve = gmxb.YieldCurve(
+    maturities=(0, 5, 10, 20, 30), yields=(0.02, 0.0348, 0.0412, 0.0479, 0.0488), compounding="annual"
+)
+market = gmxb.HybridMarket(rates=gmxb.HullWhite(curve=curve, mean_reversion=0.35, volatility=0.015), volatility=0.2)
+hedger = SemiStaticHedger(liability=GMIBLiability(contract), market=market, budget=1000, drift=0.09)
+strategies = {
+    "1: stock and a bond": SemiStaticStrategy(),
+    "2: also one-year options": SemiStaticStrategy(options=RollingOptions()),
+    "3: also options to year 10": SemiStaticStrategy(options=TermOptions()),
+}
+for name, result in zip(strategies, hedger.compare(list(strategies.values()), paths=500, rng=1), strict=True):
+    print(f"Strategy {name}: standard deviation {result.losses.std():.0f}")
+    plt.hist(result.losses, bins=np.arange(-600, 801, 40), histtype="step", linewidth=1.5, label=name)
+plt.gca().set(title="Losses after ten years", xlabel="Loss, for a premium of 1,000", ylabel="Paths")
+plt.legend()
+plt.show()
 
 # %% [markdown]
+# Options tighten the losses, and ten-year options most, since their prices also move with interest rates.
+#
 # ## The benchmark (Tables 4.14 and 4.15)
 #
-# ![Loss distributions](../figures/marshall2011/figure_4_1.png)
-# ![Losses against the stock](../figures/marshall2011/figure_4_2.png)
+# See that quarterly rebalancing raises the mean loss, and that the static lookback hedge still has the best tail. Most
+# matches here are loose, since the thesis has only 1,000 paths.
 
 # %%
-thesis = Exhibits("marshall2011")
-thesis.legend()
+shown = "mean|std_dev|cte_95"
+rows = "*=annual/costs=benchmark|*=quarterly/costs=benchmark|static=lookback/*2/costs=benchmark"
+exhibit("marshall2011", "4.14").table(rows=rows, columns=shown)
 
 # %%
-shown = ["mean", "std_dev", "var_95", "cte_95", "cte_99"]
-pd.concat([thesis.table(table, rows="*benchmark") for table in ("table_4_14", "table_4_15")])[shown]
+exhibit("marshall2011", "4.15").table(rows=rows, columns=shown)
 
 # %% [markdown]
-# With options, rebalancing more often adds costs and removes little risk. The static lookback portfolio still has the
-# best tail. One path shows why strategy 2 cannot do better: once the account has fallen, the guarantee is a long bond,
-# and nothing on offer moves with it.
+# One path shows why strategy 2 cannot do better: once the account has fallen, the guarantee is a long bond, and nothing
+# on offer moves with it.
 #
 # ![A path that ends in the roll-up leg](../figures/marshall2011/figure_4_4.png)
 #
-# At a constant rate the same options follow the target almost exactly:
+# ## How much of the result is simulation noise? (Table 4.9)
 #
-# ![A path at a constant rate](../figures/marshall2011/figure_4_6.png)
-#
-# ## How much of the result is simulation noise? (Tables 4.9 and 4.40)
-#
-# The thesis's 200 inner paths leave an error of several dollars in each target, and the hedge chases it. The
-# replication puts that noise back. Without it, and at negligible costs, rebalancing more often does help. (The second
-# column also has the stated bond cost.)
+# The thesis's 200 inner paths leave an error of several dollars in each target, and the hedge chases it. Our computed
+# column puts that noise back, and the corrected one leaves it out. Without it, and at negligible costs, rebalancing
+# more often does help.
 
 # %%
-rows = "strategy=2/*/costs=negligible"
-both = [thesis.table("table_4_9", rows=rows, columns="std_dev", corrected=exact) for exact in (False, True)]
-pd.concat(both, axis=1).set_axis(["with inner noise", "exact targets"], axis=1)
-
-# %% [markdown]
-# The 200 sub-scenarios are a sample too, so two runs along the same path end differently.
-#
-# ![Repeated runs](../figures/marshall2011/figure_4_7.png)
-
-# %%
-thesis.table("table_4_40")[shown]
+exhibit("marshall2011", "4.9").table(rows="strategy=2/*/costs=negligible", columns="std_dev")
 
 # %% [markdown]
 # ## If the model is wrong, or the fee too low (Tables 4.34 and 4.36)
 #
-# Strategy 2 holds up when the stock really switches between calm and turbulent regimes (set C is the harshest):
+# Suppose that the stock really switches between calm and turbulent regimes. Strategy 2 holds up in the two milder sets
+# of parameters, but in set c its tail grows by a third or more.
 
 # %%
-thesis.table("table_4_34", rows="*annual*")[shown]
+exhibit("marshall2011", "4.34").table(rows="*=annual*", columns=shown)
 
 # %% [markdown]
-# No hedge makes up for charging 1% in place of 4.5%:
+# At a fee of 1% the tail is far larger, whatever the hedge.
 
 # %%
-thesis.table("table_4_36", rows="*annual*")[shown]
+exhibit("marshall2011", "4.36").table(rows="*=annual/costs=benchmark", columns="cte_95")
 
 # %% [markdown]
 # ## What differs, and why
+#
+# - [The noise of the inner simulation is part of the printed numbers](../results/findings.md#marshall2011-inner-noise)
+#   (cause demonstrated).
+# - [The spread of the target error before maturity includes the noise of a plain simulated
+#   target](../results/findings.md#marshall2011-realised-target-noise) (cause suspected).
+# - ["Negligible" costs seem to be 0.001% on the bond, not
+#   0.01%](../results/findings.md#marshall2011-negligible-bond-cost) (cause suspected).
+# - [One panel of Table 4.2 seems to use a bond cost of 0.01%, not
+#   0.05%](../results/findings.md#marshall2011-call-bond-cost) (cause suspected).
+# - [Strategy 1 minimises the CTE at 95%, though it is labelled
+#   85%](../results/findings.md#marshall2011-stock-only-cte-level) (cause demonstrated).
+# - [Table 4.18 shows strategy 2 with short selling, not strategy
+#   3](../results/findings.md#marshall2011-table-4-18-misplaced) (cause demonstrated).
+# - [The sampled misses of chapter 4 cluster in the runs with the heaviest
+#   tails](../results/findings.md#marshall2011-heavy-tails) (cause suspected).
+#
+# ## Do the conclusions hold?
 
 # %%
-thesis.findings(
-    "inner-noise",
-    "realised-target-noise",
-    "negligible-bond-cost",
-    "call-bond-cost",
-    "stock-only-cte-level",
-    "table-4-18-misplaced",
-    "heavy-tails",
-)
+claims_table("marshall2011", ids="options-*|robust-*|semi-*|static-lookback-*|short-*|methods-*")
 
 # %% [markdown]
-# ## Something to try
+# ## Exercises
 #
-# Give the hedger `sub_scenarios=1000`, and a strategy `short_options=True`: how much of short selling's heavy tail was
-# only overfitting? Or hedge a liability of your own: subclass `Liability` of `gmxb.hedging.semi_static.liabilities`
-# with a `term` and a `payoff`, and the hedger values it by nested simulation.
+# **1.** The sub-scenarios are a sample too, and the hedge overfits it. How much worse is strategy 2 with only 25 of
+# them?
+
+# %%
+for count in (25, 200):
+    (result,) = replace(hedger, sub_scenarios=count).compare([strategies["2: also one-year options"]], paths=250, rng=1)
+    print(f"{count} sub-scenarios: standard deviation {result.losses.std():.0f}")
+
+# %% [markdown]
+# **2.** Make trading free. What was the cost of strategy 2's trades, in mean loss?
+
+# %%
+usual = strategies["2: also one-year options"]
+costly, free = hedger.compare(
+    [usual, replace(usual, transaction_cost=0, bond_cost=0, closing_cost=0)], paths=250, rng=1
+)
+print(f"{(costly.losses - free.losses).mean():.0f}")

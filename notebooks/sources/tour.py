@@ -1,90 +1,99 @@
 # %% [markdown]
 # # A tour of the guarantees
 #
-# An insurer takes a single premium, invests it in a stock fund, and promises something more than the fund. Each promise
-# is an option that the insurer has written, and it is paid for by a yearly fee on the account. The fee $c$ is *fair*
-# when all that the holder receives is worth her premium:
+# An insurer takes a single premium, invests it in a stock fund, and promises something more than the fund. What should
+# it charge? For a man of 60, with interest at 5% and a volatility of 20%, the answer runs from a few hundredths of a
+# percent a year for a death benefit to several percent for an income guarantee. And that price is not what the insurer
+# must hold in reserve.
 #
-# $$E^Q\big[\text{discounted benefits, at the fee } c\big] = \text{premium}.$$
+# ## The contract
 #
-# This notebook prices each guarantee in one market, with interest at 5% and a volatility of 20%, for a man of 60. In
-# the library a contract, a market and a life table are separate objects, and a method joins them.
+# Each promise is an option that the insurer has written, and a yearly fee on the account pays for it. The simplest is
+# the premium back at maturity, a GMMB.
 
 # %%
 from dataclasses import replace
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from gmxb import contracts, hedging, lives, markets, risk, valuation
+import gmxb
+from gmxb.projection import plot_cash_flows
+from gmxb.published import Table, use_house_style
 
-market = markets.HybridMarket.black_scholes(rate=0.05, volatility=0.2)
-table = lives.LifeTable.from_pymort(2585)
-print(table.name)
-
-# %% [markdown]
-# ## Floors: GMDB, GMMB and GMAB
-#
-# The simplest promise is the premium back: on death (GMDB), at maturity (GMMB), or at each of several dates, after
-# which the floor is renewed at the account's level (GMAB). These are puts, weighted by the chance of dying or
-# surviving. Few die within ten years, so the death benefit is cheap.
-
-# %%
-floors = {
-    "GMDB, 10 years": contracts.GMDB(term=10, age=60),
-    "GMDB that follows the account's peak": contracts.GMDB(term=10, age=60, lookback=True),
-    "GMMB, 10 years": contracts.GMAB(term=10, age=60),
-    "GMAB, 20 years, renewed after 10": contracts.GMAB(term=20, rollovers=(10,), age=60),
-}
-fees = {name: valuation.floor_fair_fee(each, market, mortality=table).value for name, each in floors.items()}
-pd.Series(fees, name="fair fee").map("{:.2%}".format).to_frame()
+use_house_style()
+plot_cash_flows(gmxb.GMMB(term=10, fee=0.01))
+plt.show()
 
 # %% [markdown]
-# ## Withdrawals: GMWB and GLWB
+# ## The model
 #
-# Here the holder may draw a fixed income even after the account has run dry: until she has had her premium back (GMWB),
-# or for life (GLWB). What it costs depends on how well she plays, so the value solves a control problem.
+# With $E^Q$ the mean over scenarios in which every asset earns the interest rate, a fee $c$ is *fair* when
+#
+# $$E^Q\big[\text{all that the holder receives, discounted, at the fee } c\big] = \text{premium}.$$
+#
+# In the library a contract, a market and a life table are separate objects, and one call joins them.
 
 # %%
-gmwb = contracts.GMWB(withdrawal_rate=0.1, age=60)
-withdrawals = {
+market = gmxb.HybridMarket.black_scholes(rate=0.05, volatility=0.2)
+men = gmxb.LifeTable.from_pymort(2585)  # US annuitants of 2012
+gmxb.value(gmxb.GMMB(term=10, fee=0.01, age=60), market, mortality=men)
+
+# %% [markdown]
+# ## Every guarantee, in one market
+#
+# | Family | Promise |
+# | --- | --- |
+# | GMDB, GMMB, GMAB | A floor under the account: on death, at maturity, or on several dates with a fresh floor each time |
+# | GMWB, GLWB | A fixed income even from an empty account: until the premium is returned, or for life |
+# | GMIB, GAO | A life income at a guaranteed rate: on a base that only grows, or on the account itself |
+#
+# See how cheap a death benefit is, since few die within ten years, and how much the holder's own choices add.
+
+# %%
+gmwb = gmxb.GMWB(withdrawal_rate=0.1, age=60)
+pension = gmxb.Annuity.life(men, age=70)
+contracts = {
+    "GMDB, 10 years": gmxb.GMDB(term=10, age=60),
+    "GMMB, 10 years": gmxb.GMMB(term=10, age=60),
+    "GMAB, 20 years, renewed after 10": gmxb.GMAB(term=20, rollovers=(10,), age=60),
     "GMWB, 10% a year": gmwb,
-    "GMWB, best withdrawals, 10% penalty": replace(gmwb, behaviour="partial", penalty=0.1, withdrawals_per_year=2),
-    "GMWB, best surrender, 1% charge": replace(gmwb, behaviour="total", penalty=0.01),
-    "GLWB, 5% a year": contracts.GLWB(withdrawal_rate=0.05, age=60),
+    "GMWB, if he surrenders when that pays": replace(gmwb, behaviour="total", penalty=0.01),
+    "GLWB, 5% a year": gmxb.GLWB(withdrawal_rate=0.05, age=60),
+    "GMIB, 7% of the base from 70": gmxb.GMIB(payout_rate=0.07, annuity=pension, age=60),
 }
-fees = {name: valuation.withdrawal_fair_fee(each, market, mortality=table).value for name, each in withdrawals.items()}
-pd.Series(fees, name="fair fee").map("{:.2%}".format).to_frame()
+fair = {name: gmxb.fair_fee(contract, market, mortality=men) for name, contract in contracts.items()}
+fees = pd.DataFrame(
+    {"Method": [each.method for each in fair.values()], "Fair fee": map(float, fair.values())}, index=fair
+)
+Table.of(fees, "Fair fees a year for a man of 60", formats=".2%")
 
 # %% [markdown]
-# ## Incomes: GMIB and the guaranteed annuity option
-#
-# A GMIB turns a rolled-up *benefit base* into an income at a guaranteed rate. A guaranteed annuity option (GAO) does
-# the same with the account itself. Both gain when interest rates fall, so they need a model of rates.
+# All of them are dearer when interest rates are low.
 
 # %%
-rates = markets.HullWhite(curve=markets.YieldCurve.flat(0.05), mean_reversion=0.1, volatility=0.01)
-moving = markets.HybridMarket(rates=rates, volatility=0.2)
-annuity = lives.Annuity.life(table, age=70)
-
-paths = moving.simulate(times=np.arange(11), paths=2**15, rng=np.random.default_rng(1), sobol=True)
-gmib = contracts.GMIB(premium=100, payout_rate=0.06, rollup=0.05, annuity=annuity)
-print(f"GMIB, fair fee on the benefit base: {valuation.GMIBPricer(paths).fair_fee(gmib):.2%}")
-
-gao = contracts.GAO(annuity=annuity, term=10, payout_rate=0.09, survival=float(table.survival(60, 10)))
-print(f"GAO, price for a premium of 100: {valuation.gao_hull_white_value(gao, moving):.2f}")
+rates = np.linspace(0.03, 0.07, 9)
+for name in ("GMMB, 10 years", "GMWB, 10% a year", "GMDB, 10 years"):
+    markets = (gmxb.HybridMarket.black_scholes(rate=rate, volatility=0.2) for rate in rates)
+    plt.plot(
+        100 * rates, [100 * gmxb.fair_fee(contracts[name], each, mortality=men).value for each in markets], label=name
+    )
+plt.gca().set(title="Fair fees", xlabel="Interest rate (%)", ylabel="Fee (% a year)")
+plt.legend()
+plt.show()
 
 # %% [markdown]
-# ## Indexed annuities
-#
-# An equity-indexed annuity charges no fee. It credits a share of the index's growth, and the question is how large a
-# share the insurer can afford from a spread of 2% on its bonds.
+# A guaranteed annuity option (GAO) pays only if rates fall, so it needs a model of them. An equity-indexed annuity
+# (EIA) charges no fee; it credits a share of the index's growth, and the question is how large a share the premium
+# buys.
 
 # %%
-index = markets.PriceIndex(rate=0.05, volatility=0.2, dividend_yield=0.02)
-for design, name in {"ptp": "Point to point", "hwm": "High water mark", "car": "Compound ratchet"}.items():
-    share = valuation.eia_participation(contracts.EIA(design=design), index, spread=0.02)
-    print(f"{name}: {float(share):.1%}")
+moving = replace(market, rates=gmxb.HullWhite(curve=gmxb.YieldCurve.flat(0.05), mean_reversion=0.1, volatility=0.01))
+gao = gmxb.GAO(annuity=pension, term=10, payout_rate=0.09, survival=float(men.survival(60, 10)))
+print(f"GAO, price for a premium of 100: {gmxb.value(gao, moving).value:.2f}")
+index = gmxb.PriceIndex(rate=0.05, volatility=0.2, dividend_yield=0.02)
+print(f"EIA, participation that 100 buys: {gmxb.fair_fee(gmxb.EIA(design='ptp'), index).value:.0%}")
 
 # %% [markdown]
 # ## A price is not a reserve
@@ -94,21 +103,31 @@ for design, name in {"ptp": "Point to point", "hwm": "High water mark", "car": "
 # mean of the worst 5% of losses.
 
 # %%
-from gmxb import data, estimation
-
-model = estimation.fit_rsln(data.sp500_total_returns()).model
-gmmb = floors["GMMB, 10 years"]
-gmmb = replace(gmmb, fee=valuation.floor_fair_fee(gmmb, market, mortality=table).value, other_charges=0.02)
-for name, hedge in {"Unhedged": None, "Hedged monthly": hedging.DeltaHedge(volatility=0.2)}.items():
-    rng = np.random.default_rng(1)
-    losses = valuation.project(gmmb, model, rate=0.05, mortality=table, hedge=hedge, paths=20_000, rng=rng).npv
-    print(f"{name}: mean loss {losses.mean():.1f}, worst {losses.max():.0f}, CTE {risk.cte(losses, 0.95):.1f}")
+crashes = gmxb.estimation.fit_rsln(gmxb.data.sp500_total_returns()).model
+gmmb = replace(contracts["GMMB, 10 years"], fee=fair["GMMB, 10 years"].value, other_charges=0.02)
+for name, hedge in {"Unhedged": None, "Hedged monthly": gmxb.hedging.DeltaHedge(volatility=0.2)}.items():
+    losses = gmxb.valuation.project(gmmb, crashes, rate=0.05, mortality=men, hedge=hedge, paths=20_000, rng=1).npv
+    print(f"{name}: mean loss {losses.mean():.1f}, worst {losses.max():.0f}, CTE {gmxb.risk.cte(losses, 0.95):.1f}")
 
 # %% [markdown]
-# The [index](README.md) lists the notebooks that take each guarantee further, with a published work's numbers beside
-# ours.
+# The other chapters take each guarantee further, with a published work's numbers beside ours. In their tables, ● marks
+# a *sharp* match, whose tolerance is within 10% of the print, and ○ a *loose* one, which only fails to contradict it.
 #
-# ## Something to try
+# ## Exercises
 #
-# Lower the rate in `market` to 2% and run the cells again. Which fee grows most? At which rate does the GLWB raise
-# `NoBreakEvenError`, because its income alone is worth the premium?
+# **1.** Which costs more: lowering the interest rate by one point, or raising the volatility by one point?
+
+# %%
+greeks = gmxb.greeks(gmxb.GMMB(term=10, fee=0.01), market)
+print(f"Rate: {-greeks.rho / 100:.2f}. Volatility: {greeks.vega / 100:.2f}")
+
+# %% [markdown]
+# **2.** At an interest rate of 1%, why has the GLWB no fair fee?
+
+# %%
+try:
+    gmxb.fair_fee(
+        contracts["GLWB, 5% a year"], gmxb.HybridMarket.black_scholes(rate=0.01, volatility=0.2), mortality=men
+    )
+except gmxb.NoBreakEvenError as reason:
+    print(reason)

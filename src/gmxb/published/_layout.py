@@ -18,6 +18,8 @@ def comparison_table(
     chosen = [line for line in lines if fits(line.row, rows) and fits(line.column, columns)]
     if not chosen:
         raise ValueError(f"{lines[0].exhibit} has no cell in rows {rows!r} and columns {columns!r}")
+    if all(len({cell.text for cell in _versions(line, corrected)[1:]}) == 1 for line in chosen):
+        corrected = {}  # no slip shows in these cells
     panels, listed = [], []
     for block in _blocks(chosen):
         counts = [len({line[part] for line in block}) for part in (2, 3)]
