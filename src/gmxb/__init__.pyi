@@ -4,6 +4,7 @@ from . import estimation as estimation
 from . import hedging as hedging
 from . import lives as lives
 from . import markets as markets
+from . import portfolio as portfolio
 from . import projection as projection
 from . import published as published
 from . import risk as risk

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from gmxb.cli import check, fit, inputs, rebuild, report, show, value
+from gmxb.cli import check, fit, inputs, portfolio, rebuild, report, show, value
 
 __all__ = ["main"]
 
@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="gmxb", description="Price and hedge investment guarantees.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (value, fit, show, check, rebuild, inputs, report):
+    for command in (value, portfolio, fit, show, check, rebuild, inputs, report):
         command.add_parser(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a header may hold what the console cannot show

@@ -19,9 +19,8 @@ _CHOICES = ("birth_year", "population", "years_since_selection")
 _NOBODY = 1e-7
 
 
-def market_of(args: Namespace, answer: Answer) -> HybridMarket:
-    """A lognormal fund, with Hull-White rates on a flat rate or the user's curve."""
-    answer.assumptions["volatility"] = args.volatility
+def curve_of(args: Namespace, answer: Answer) -> YieldCurve:
+    """The user's curve, or a flat one."""
     if args.curve:
         from gmxb.data.curve_files import read_curve  # brings pandas
 
@@ -35,6 +34,13 @@ def market_of(args: Namespace, answer: Answer) -> HybridMarket:
         raise ValueError("--compounding describes a --curve; --rate is always continuous")
     else:
         curve, answer.assumptions["rate"] = YieldCurve.flat(args.rate), args.rate
+    return curve
+
+
+def market_of(args: Namespace, answer: Answer) -> HybridMarket:
+    """A lognormal fund, with Hull-White rates on a flat rate or the user's curve."""
+    answer.assumptions["volatility"] = args.volatility
+    curve = curve_of(args, answer)
     usual = args.curve_volatility if args.curve else args.flat_volatility
     volatility = usual if args.rate_volatility is None else args.rate_volatility
     mean_reversion = args.usual_reversion if args.mean_reversion is None else args.mean_reversion
@@ -76,9 +82,9 @@ def mortality_of(args: Namespace, answer: Answer, *, years: float = math.inf) ->
         "population": args.population,
         "selection_age": None if since is None else math.floor(args.age - since),
     }
-    reading = _life_table(args, answer.notes, choices)
+    reading = life_table_of(args, answer.notes, choices)
     for name in _CHOICES[:2]:
-        if choices[name] and same_without(reading, partial(_life_table, args, [], choices | {name: None})):
+        if choices[name] and same_without(reading, partial(life_table_of, args, [], choices | {name: None})):
             answer.notes += unused_notes(args, [name], "the table gives the same rates without it")
     answer.assumptions |= {"mortality": reading.description, "age": args.age}
     answer.assumptions |= {name: getattr(args, name) for name in _CHOICES}
@@ -87,7 +93,8 @@ def mortality_of(args: Namespace, answer: Answer, *, years: float = math.inf) ->
     return _closed(table, answer, age=args.age) if args.age + years > table.last_age + 1 else table
 
 
-def _life_table(args: Namespace, notes: list[str], choices: dict[str, Any]) -> Reading[LifeTable]:
+def life_table_of(args: Namespace, notes: list[str], choices: dict[str, Any]) -> Reading[LifeTable]:
+    """The table that --mortality names, by its number or its file."""
     if args.mortality.isdecimal():
         table = LifeTable.from_pymort(int(args.mortality), **choices)
         return Reading(values=table, description=table.name)
@@ -109,4 +116,6 @@ def _closed(table: LifeTable, answer: Answer, *, age: float) -> LifeTable:
 
 
 def _has_two_files(args: Namespace) -> bool:
+    if hasattr(args, "book"):
+        return True
     return bool(getattr(args, "curve", None) and getattr(args, "mortality", None) and not args.mortality.isdecimal())

@@ -35,6 +35,8 @@ _FILE_OPTIONS = {
 }
 _SERIES_ONLY = ("kind", "gaps", "periods_per_year")
 _LIFE_TABLE_ONLY = ("quantity", "year")
+# The options of a scenario file, whose flags begin with --scenario-.
+SCENARIO_OPTIONS = ("kind", "indices", "unit", "decimal", "gaps", "periods_per_year", "sheet", "encoding")
 
 
 class Formatter(argparse.HelpFormatter):
@@ -64,7 +66,8 @@ def add_command(
 def shorten_help(parser: argparse.ArgumentParser, rare: Collection[str]) -> None:
     """Leave the `rare` flags, and those for reading files, to --help-all."""
     groups = [group for group in parser._action_groups if group.title == "reading a file"]
-    hidden = [action for action in parser._actions if action.dest in rare or action.dest in _FILE_OPTIONS]
+    rare = {*rare, *_FILE_OPTIONS, *(f"scenario_{option}" for option in SCENARIO_OPTIONS)}
+    hidden = [action for action in parser._actions if action.dest in rare]
     texts = [(action, "help", action.help) for action in hidden] + [
         (group, "description", group.description) for group in groups
     ]
@@ -134,10 +137,10 @@ def add_sampling(parser: Any, paths: int | None, meaning: str = "simulated paths
     parser.add_argument("--seed", type=whole(0, 2**53), default=1, metavar="N", help="of the random numbers")
 
 
-def add_file_options(parser: argparse.ArgumentParser, *, files: tuple[str, ...] = ()) -> None:
+def add_file_options(parser: argparse.ArgumentParser, *, files: tuple[str, ...] = (), whose: str = "") -> None:
     """The flags that settle what a file leaves open. With several `files`, each also has its own, as --curve-column."""
     prefixed = f" With two files, say which: --{files[0]}-column, --{files[1]}-unit." if len(files) > 1 else ""
-    group = parser.add_argument_group("reading a file", f"Needed only when a message asks for one.{prefixed}")
+    group = parser.add_argument_group("reading a file", f"Needed only when a message asks for one.{whose or prefixed}")
     for option, meaning in _FILE_OPTIONS.items():
         if option in (_SERIES_ONLY if files else _LIFE_TABLE_ONLY):
             continue
@@ -152,6 +155,19 @@ def add_file_options(parser: argparse.ArgumentParser, *, files: tuple[str, ...] 
         group.add_argument(f"--{flag}", help=meaning, **settings)
         for name in files[option in _LIFE_TABLE_ONLY :]:
             group.add_argument(f"--{name}-{flag}", help=argparse.SUPPRESS, **settings)
+
+
+def add_scenario_options(group: Any) -> None:
+    """The flags that settle what a scenario file leaves open."""
+    special: dict[str, dict[str, Any]] = {
+        "kind": {"choices": (*CHOICES["kind"], "growth-factors"), "help": "what an unlabelled index holds"},
+        "indices": {"type": lambda text: text.split(","), "metavar": "A,B", "help": "the ones to read (default: all)"},
+        "periods_per_year": {"type": whole(1, 366), "metavar": "N", "help": "for scenarios whose dates are steps"},
+        "decimal": {"choices": CHOICES["decimal"], "metavar": "MARK"},
+    }
+    for option in SCENARIO_OPTIONS:
+        settings = special.get(option) or ({"choices": CHOICES[option]} if option in CHOICES else {"metavar": "NAME"})
+        group.add_argument(f"--scenario-{option.replace('_', '-')}", **{"help": _FILE_OPTIONS.get(option)} | settings)
 
 
 def read_file(

@@ -23,6 +23,7 @@ class Answer:
     assumptions: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     greeks: Any = None
+    tables: list[str] = field(default_factory=list)
 
     def add(self, key: str, label: str, number: Number | None, *, rate: bool = False, why_none: str = "") -> None:
         """A result with its errors. `std_error` is that of sampling, and `error` that of a grid or quadrature."""
@@ -41,8 +42,12 @@ class Answer:
         error = scale * max(sampling, numerical)
         places = max(0, min(4, 1 - math.floor(math.log10(error)))) if error else 4
         kind = "standard error" if sampling else "numerical error about"
-        shown = f"  ({kind} {error:.{places}f}{unit})" if round(error, places) else ""
+        shown = f"  ({kind} {error:,.{places}f}{unit})" if round(error, places) else ""
         self.lines.append((label, f"{scale * value:z,.{places}f}{unit}{shown}"))
+
+    def given(self) -> list[tuple[str, str]]:
+        """The assumptions in words."""
+        return [(key.replace("_", " "), _text(value)) for key, value in self.assumptions.items() if value is not None]
 
     def show(self, *, as_json: bool) -> None:
         """Print the answer."""
@@ -50,14 +55,14 @@ class Answer:
             greeks = {"greeks": _greeks(self.greeks), "net_greeks": _greeks(self.greeks.net)} if self.greeks else {}
             print(to_json(self.data | greeks | {"notes": self.notes, "assumptions": self.assumptions}))
             return
-        given = [(key.replace("_", " "), _text(value)) for key, value in self.assumptions.items() if value is not None]
         greeks_table = ["Greeks, per unit of each input\n" + aligned(self.greeks._rows())] if self.greeks else []
         blocks = [
             self.title,
             aligned(self.lines),
             *greeks_table,
+            *self.tables,
             *map(wrapped, self.notes),
-            "Assumptions\n" + aligned(given),
+            "Assumptions\n" + aligned(self.given()),
         ]
         print("\n\n".join(blocks))
 
@@ -97,6 +102,8 @@ def _plain(data: Any) -> Any:
 def _text(value: Any) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(_text, value)) or "none"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name} {_text(each)}" for name, each in value.items())
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.10g}" if isinstance(value, float) else str(value)

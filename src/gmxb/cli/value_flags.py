@@ -9,12 +9,16 @@ from gmxb.cli.options import (
     add_decimal,
     add_file_options,
     add_sampling,
+    add_scenario_options,
     number,
     whole,
 )
 
 # The Society of Actuaries' 2012 Individual Annuity Mortality period table for men.
 USUAL_TABLE = "2585"
+USUAL_TABLES = {"male": USUAL_TABLE, "female": "2586"}
+# The real-world force of growth of an index, for capital.
+USUAL_DRIFT = 0.07
 
 
 def _gmmb(parser: argparse.ArgumentParser, contract: Any) -> None:
@@ -110,11 +114,7 @@ def _eia(parser: argparse.ArgumentParser, contract: Any) -> None:
 
 def _policy(parser: argparse.ArgumentParser, contract: Any) -> None:
     contract.add_argument("file", type=Path, metavar="FILE", help="its keys are the arguments of gmxb.Policy")
-    market = add_market(parser)
-    market.add_argument(
-        "--market", type=Path, metavar="FILE", help="YAML of rates and indices, in place of these flags"
-    )
-    market.add_argument("--scenario-file", type=Path, metavar="FILE", help="or your own risk-neutral scenarios")
+    add_any_market(parser)
     lives = parser.add_argument_group("mortality")
     meaning = f"a table's number at mort.soa.org, a file, or none (default: {USUAL_TABLE}, if the policy has an age)"
     lives.add_argument("--mortality", "--table", metavar="TABLE", help=meaning)
@@ -198,6 +198,16 @@ def add_market(
         usual_reversion=mean_reversion,
     )
     return market
+
+
+def add_any_market(parser: argparse.ArgumentParser) -> None:
+    """The flags that `any_market` reads."""
+    market = add_market(parser)
+    meaning = "YAML of rates, indices and funds, in place of these flags"
+    market.add_argument("--market", type=Path, metavar="FILE", help=meaning)
+    meaning = "or your own risk-neutral scenarios; --rate or --curve discounts them if they hold no rates"
+    market.add_argument("--scenario-file", type=Path, metavar="FILE", help=meaning)
+    add_scenario_options(market)
 
 
 def _mortality(parser: argparse.ArgumentParser, age: float | None) -> None:

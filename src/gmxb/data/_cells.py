@@ -26,7 +26,7 @@ _BYTE_ORDER_MARKS = (
 )
 # In order of preference: a comma may be a decimal mark, and a space may lie inside a date.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
 class Row(NamedTuple):
@@ -74,7 +74,7 @@ def read_xml(file: DataFile) -> str | None:
     content = _content(file)
     if not re.match(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<\x00?[?X!]", content):
         return None
-    return _decode(file, content)[0].translate(_INVISIBLE)
+    return _decode(file, content)[0].translate(INVISIBLE)
 
 
 def _content(file: DataFile) -> bytes:
@@ -92,7 +92,7 @@ def _text_cells(file: DataFile, content: bytes) -> Cells:
     text, notes = _decode(file, content)
     if "\x00" in text:
         raise file.error("this is neither text nor an xlsx workbook")
-    lines = io.StringIO(text.translate(_INVISIBLE), newline=None).readlines()
+    lines = io.StringIO(text.translate(INVISIBLE), newline=None).readlines()
     _check_rows(file, len(lines))
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
         separator, lines[0] = declared[1], "\n"
@@ -117,10 +117,16 @@ def _text_cells(file: DataFile, content: bytes) -> Cells:
     return Cells([row for row in rows if row.cells], "." if separator != ";" else None, notes)
 
 
-def _decode(file: DataFile, content: bytes) -> tuple[str, list[str]]:
+def declared_encoding(file: DataFile, content: bytes) -> str | None:
+    """The encoding that the user or the first bytes give, if any."""
     encoding = file.encoding or next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     if encoding is None and content[:2000].count(0) > len(content[:2000]) / 3:
         encoding = "utf-16-le" if content[1:2000:2].count(0) > content[:2000:2].count(0) else "utf-16-be"
+    return encoding
+
+
+def _decode(file: DataFile, content: bytes) -> tuple[str, list[str]]:
+    encoding = declared_encoding(file, content)
     try:
         return content.decode(encoding or "utf-8"), []
     except LookupError:

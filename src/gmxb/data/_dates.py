@@ -79,6 +79,37 @@ def parse_dates(file: DataFile, places: Sequence[str], texts: Sequence[str]) -> 
     return dates, notes
 
 
+def parse_unordered_dates(file: DataFile, texts: Sequence[str], epoch: date) -> tuple[dict[str, date | str], list[str]]:
+    """The date of each text, or why it has none, and notes. They form no series, and may lie in the future."""
+    parts = {text: _parts(text) for text in texts}
+    swappable = {text: part for text, part in parts.items() if part and part.may_swap and part.month != part.day}
+    order: str | None = file.date_order
+    notes = []
+    if order is None and swappable:
+        first, second = [part.month for part in swappable.values()], [part.day for part in swappable.values()]
+        # A number above 12 is a day; failing that, so is a 1 that stands beside several others.
+        lead = sum(each > 12 for each in first) - sum(each > 12 for each in second)
+        lead = lead or (set(first) == {1} and len(set(second)) > 2) - (set(second) == {1} and len(set(first)) > 2)
+        if not lead:
+            raise file.error(f"{next(iter(swappable))!r} may be day first or month first", option="date_order")
+        order = "day-first" if lead > 0 else "month-first"
+        notes.append(f"dates are read {order}")
+
+    def read(text: str, part: _Parts | None) -> date | str:
+        if re.fullmatch(_YEAR, text):
+            return f"{text!r} is a year, not a date"
+        if serial := re.fullmatch(r"(\d{4,5})([.,]\d+)?", text):
+            return epoch + timedelta(days=int(serial[1]))
+        if part and part.short_year:
+            return f"{text!r} does not say its century; write the year in full"
+        try:
+            return _date(part, order) if part else f"{text[:40]!r} is not a date"
+        except ValueError:
+            return f"{text!r} is not a date" + f" when read {order}" * (text in swappable)
+
+    return {text: read(text, part) for text, part in parts.items()}, notes
+
+
 def _unpointed(texts: Sequence[str]) -> tuple[Sequence[str], list[str]]:
     """Dates stored as numbers: 1871.1 is October beside 1871.09, and a quarter where none passes 1871.4."""
     found = [match for text in texts if (match := _POINTED.fullmatch(unicodedata.normalize("NFKC", text)))]

@@ -82,8 +82,6 @@ def _archive(file: DataFile) -> _Table:
 def _parquet(file: DataFile) -> _Table:
     try:
         frame = pd.read_parquet(file.path, engine="pyarrow")
-    except ImportError:
-        raise file.error("reading Parquet needs pyarrow: pip install 'gmxb[parquet]'") from None
     except (ValueError, OSError) as error:
         raise file.error(f"the Parquet file is damaged ({error})") from None
     frame = frame.reset_index() if any(frame.index.names) else frame

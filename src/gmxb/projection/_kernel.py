@@ -3,7 +3,8 @@
 Paths are innermost, in tiles that stay in the cache, so that each event is a short vectorised loop. What depends on the
 date alone comes from tables, which all lie in one `pool`; a record holds each table's start there. The pool begins with
 zeros, so a start of 0 means "never". The account is `units` times the worth of the funds first bought, since every
-charge and withdrawal falls on all funds alike; so a date on which nothing happens costs nothing.
+charge and withdrawal falls on all funds alike; so a date on which nothing happens costs nothing. No time has passed
+today, so today's entry for exits and growth is not read, and policies may share one such table at different starts.
 """
 
 import math
@@ -175,12 +176,15 @@ def _walk_policy(book: Book, index: int, paths: Paths, first: int, n: int, outpu
     for c in range(len(covers)):
         rolls |= covers[c].rollup_force != 0
     alive, kept, step, taken = policy.in_force, 1.0, -1.0, 0.0
+    # How many of the flows, from the first, a date without an event can add to; and how many await a flush.
+    quiet_flows, unflushed = len(FLOWS) if whole or force > 0 or policy.surrender_charges else min(always_busy, 1), 0
     for date in range(last + 1):
         eventful = date == last or _has_event(policy, covers, pool, date)
         busy = always_busy > 0 or eventful
+        unflushed = max(unflushed, len(FLOWS) if eventful else quiet_flows)
         if busy:
             _value_account(holdings, held, kept, paths, date, first, rows, n)
-        changed = rolls and _roll_up(covers, pool, WITH_GROWTH, date, paths.bridges, first, rows, bases, n)
+        changed = rolls and date > 0 and _roll_up(covers, pool, WITH_GROWTH, date, paths.bridges, first, rows, bases, n)
         if changed or date == 0:
             _gather_bases(covers, rows, bases, n)
         if policy.deaths[BEFORE_EVENTS] or policy.lapse_years[BEFORE_EVENTS]:
@@ -232,7 +236,8 @@ def _walk_policy(book: Book, index: int, paths: Paths, first: int, n: int, outpu
                 for s in range(n):
                     opening[s] = account[s] * (1 - taken if policy.settles_midway else 1.0)
         if date == last or (len(output.by_period) > 0 and output.periods[date + 1] != output.periods[date]):
-            _flush(output, index, date, first, rows, n)
+            _flush(output, index, date, first, unflushed, rows, n)
+            unflushed = 0
 
 
 @kernel_part
@@ -380,7 +385,7 @@ def _leave(
 ) -> float:
     """Deaths, then lapses. Returns the share still in force, apart from lapses that differ by path."""
     dying, years = pool[policy.deaths[moment] + date], pool[policy.lapse_years[moment] + date]
-    if not (dying or years):
+    if not (date and (dying or years)):
         return alive
     if busy:
         account = rows[_SETTLED if policy.settles_midway else _ACCOUNT]
@@ -682,8 +687,8 @@ def _record(
 
 
 @kernel_part
-def _flush(output: Output, index: int, date: int, first: int, rows: Array, n: int) -> None:
-    for flow in range(len(FLOWS) if output.whole_account else _CHARGES):
+def _flush(output: Output, index: int, date: int, first: int, flows: int, rows: Array, n: int) -> None:
+    for flow in range(min(flows, output.totals.shape[1])):
         tally, total = rows[flow], output.totals[index, flow, first:]
         if len(output.by_period):
             period = output.by_period[output.periods[date], flow, first:]

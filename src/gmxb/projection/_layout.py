@@ -190,11 +190,16 @@ def _exits(terms: Terms, dates: _Dates, pool: Pool) -> dict[str, Any]:
         "lapses_by_path": rates.any() and (draws or isinstance(lapses, DynamicLapses)),
         "settles_midway": timing == "mid_month",
     }
-    if isinstance(lapses, DynamicLapses):
-        kind = kernel.BASE_OVER_ACCOUNT if lapses.moneyness == "base_over_account" else kernel.VALUE_OVER_BASE
-        knots = np.column_stack([lapses.ratios, lapses.multipliers])
-        fields |= {"moneyness": kind, "knots": pool.add(knots), "knot_count": len(knots)}
-    return fields
+    return fields | moneyness_fields(lapses, pool)
+
+
+def moneyness_fields(lapses: Lapses, pool: Pool) -> dict[str, Any]:
+    """The fields of a policy that make its lapses dynamic, if they are."""
+    if not isinstance(lapses, DynamicLapses):
+        return {}
+    kind = kernel.BASE_OVER_ACCOUNT if lapses.moneyness == "base_over_account" else kernel.VALUE_OVER_BASE
+    knots = np.column_stack([lapses.ratios, lapses.multipliers])
+    return {"moneyness": kind, "knots": pool.add(knots), "knot_count": len(knots)}
 
 
 def _base(policy: Policy, base: BenefitBase, cover: Cover, dates: _Dates, pool: Pool) -> dict[str, Any]:
