@@ -45,10 +45,6 @@ class Results(Protocol):
         """A saved frame."""
         ...
 
-    def as_run(self) -> "Results":
-        """The uncorrected results in any setting, to set beside a table that has no corrected version."""
-        ...
-
 
 Measured = Estimate | float | Iterable[Estimate | float]
 

@@ -116,9 +116,6 @@ class _Results:
 
         return pd.read_csv(self._file(f"data/{name}"))
 
-    def as_run(self) -> "_Results":
-        return replace(self, corrected=False)
-
     def _table(self, exhibit: str) -> dict[Key, Result]:
         table = _read(self._file(exhibit))
         return table | self._corrections(exhibit) if self.corrected else table

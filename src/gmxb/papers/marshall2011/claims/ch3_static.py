@@ -76,7 +76,7 @@ STATIC_IMPERFECT = Claim(
 )
 
 
-@STATIC_IMPERFECT.test("least 99% CTE of the eight hedges at a fee of 1%", above=0, finding="flat-cte-optimum")
+@STATIC_IMPERFECT.test("99% CTE of each of the eight hedges at a fee of 1%", above=0, finding="flat-cte-optimum")
 def _(results: Results) -> list[Estimate]:
     return [_cte(results, table) for table in (C1, C2, C3, C4A, C4B, M1, M2A, M2B)]
 

@@ -11,7 +11,6 @@ REBALANCING = ("annual", "half_yearly", "quarterly")
 AT_FAIR_FEE = {1: "table_4_14", 2: "table_4_14", 3: "table_4_15"}
 AT_LOW_FEE = {1: "table_4_36", 2: "table_4_36", 3: "table_4_37"}
 WITH_REGIMES = {1: "table_4_33", 2: "table_4_34", 3: "table_4_35"}
-NOISE = "inner-noise"
 
 
 def _loss(
@@ -33,7 +32,7 @@ OPTIONS_BEAT_STOCK = Claim(
 
 
 # "Considerably less" is read as by more than a fifth, for both kinds of option and every frequency.
-@OPTIONS_BEAT_STOCK.test("95% CTE with options over that with stock and bonds alone", below=0.8, finding=NOISE)
+@OPTIONS_BEAT_STOCK.test("95% CTE with options over that with stock and bonds alone", below=0.8)
 def _(results: Results) -> list[Estimate]:
     return [
         ratio(_loss(results, strategy, each), _loss(results, 1, each)) for strategy in (2, 3) for each in REBALANCING
@@ -48,12 +47,11 @@ ROBUST_TO_MODEL = Claim(
 )
 
 
-# "Robust" is read as a CTE that rises by less than 5% of the premium, in each of the three markets. Only the lognormal
-# runs have a corrected version, and a noisy run set against a clean one would measure the noise: so both are as run.
-@ROBUST_TO_MODEL.test("rise in a semi-static hedge's 95% CTE when returns switch regimes", below=50, finding=NOISE)
+# "Robust" is read as a CTE that rises by less than 5% of the premium, in each of the three markets.
+@ROBUST_TO_MODEL.test("rise in a semi-static hedge's 95% CTE when returns switch regimes", below=50, finding="heavy-tails")
 def _(results: Results) -> list[Estimate]:
     return [
-        difference(cte, _loss(results.as_run(), strategy, each))
+        difference(cte, _loss(results, strategy, each))
         for strategy, table in WITH_REGIMES.items()
         for each in REBALANCING
         for cte in results.cells(table, f"strategy={strategy}/rebalance={each}/*", "cte_95").values()
@@ -63,7 +61,7 @@ def _(results: Results) -> list[Estimate]:
 @ROBUST_TO_MODEL.test("rise in the static lookback hedge's 95% CTE when returns switch regimes", below=50)
 def _(results: Results) -> list[Estimate]:
     switching = results.cells(WITH_REGIMES[2], "static=lookback/*", "cte_95")
-    return [difference(cte, _static_cte(results.as_run(), 2)) for cte in switching.values()]
+    return [difference(cte, _static_cte(results, 2)) for cte in switching.values()]
 
 
 SEMI_STATIC_NEEDS_FAIR_FEE = Claim(
@@ -73,12 +71,12 @@ SEMI_STATIC_NEEDS_FAIR_FEE = Claim(
 )
 
 
-@SEMI_STATIC_NEEDS_FAIR_FEE.test("least mean loss of a semi-static hedge at a fee of 1%", above=0, finding=NOISE)
+@SEMI_STATIC_NEEDS_FAIR_FEE.test("mean loss of a semi-static hedge at a fee of 1%", above=0)
 def _(results: Results) -> list[Estimate]:
     return [_loss(results, strategy, each, "mean", AT_LOW_FEE) for strategy in AT_LOW_FEE for each in REBALANCING]
 
 
-@SEMI_STATIC_NEEDS_FAIR_FEE.test("95% CTE at a fee of 1% less that at the fair fee", above=0, finding=NOISE)
+@SEMI_STATIC_NEEDS_FAIR_FEE.test("95% CTE at a fee of 1% less that at the fair fee", above=0)
 def _(results: Results) -> list[Estimate]:
     return [
         difference(_loss(results, strategy, each, tables=AT_LOW_FEE), _loss(results, strategy, each))
@@ -96,7 +94,7 @@ STATIC_LOOKBACK_WINS = Claim(
 
 # "Most situations" is read as more than half, so the middle one of the nine comparisons decides.
 @STATIC_LOOKBACK_WINS.test(
-    "95% CTE of a semi-static hedge less that of the static one, in the median of nine cases", above=0, finding=NOISE
+    "95% CTE of a semi-static hedge less that of the static one, in the median of nine cases", above=0, finding="static-comparisons"
 )
 def _(results: Results) -> Estimate:
     gaps = [
@@ -116,7 +114,7 @@ SHORT_OPTIONS_VIABLE = Claim(
 
 # "Viable" is read as leaving no significant tail, which for the static hedges is a CTE of a tenth of the premium. The
 # insurer chooses how often to rebalance, so the best frequency decides.
-@SHORT_OPTIONS_VIABLE.test("its 95% CTE at the fair fee, at the best frequency", below=100, finding=NOISE)
+@SHORT_OPTIONS_VIABLE.test("its 95% CTE at the fair fee, at the best frequency", below=100)
 def _(results: Results) -> Estimate:
     return min((_loss(results, 2, each) for each in REBALANCING), key=lambda cte: cte.value)
 
@@ -132,7 +130,6 @@ SEMI_STATIC_VERSATILE = Claim(
 @SEMI_STATIC_VERSATILE.test(
     "standard deviation of the loss on a ten-year call hedged with options, over its price, at the best frequency",
     below=0.1,
-    finding=NOISE,
 )
 def _(results: Results) -> Estimate:
     spreads = results.cells("table_4_5", "strategy=2/*/costs=benchmark", "std_dev").values()
