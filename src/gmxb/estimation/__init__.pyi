@@ -1,6 +1,7 @@
 from .autoregressive import fit_ar1 as fit_ar1
 from .autoregressive import fit_garch as fit_garch
 from .autoregressive import fit_lognormal as fit_lognormal
+from .calibration import C3_PHASE_2_TABLE as C3_PHASE_2_TABLE
 from .calibration import CANADIAN_TABLE as CANADIAN_TABLE
 from .calibration import CalibrationReport as CalibrationReport
 from .calibration import CalibrationTable as CalibrationTable
@@ -9,6 +10,7 @@ from .calibration import calibration_report as calibration_report
 from .diagnostics import autocorrelations as autocorrelations
 from .diagnostics import residual_checks as residual_checks
 from .fit import Fit as Fit
+from .forecasts import forecast_log_densities as forecast_log_densities
 from .lattice_calibration import LatticeCalibration as LatticeCalibration
 from .lattice_calibration import calibrate_lattice as calibrate_lattice
 from .lattice_calibration import swaption_volatilities as swaption_volatilities

@@ -58,10 +58,23 @@ def periods_in_regimes(model: RSLN | RSAR, returns: ArrayLike) -> Array:
 def regime_residuals(model: RSLN | RSAR, returns: ArrayLike) -> Array:
     """The normal score of each return's place in its one-step forecast, which is a mixture over the regimes."""
     result, scores = _filter(model, returns)
+    forecast = _forecast(model, result)
+    return normal_scores(*(np.sum(forecast * ndtr(sign * scores), axis=(0, 1)) for sign in (1, -1)))
+
+
+def regime_log_densities(model: RSLN | RSAR, returns: ArrayLike) -> Array:
+    """The log density of each return in its one-step forecast. They add up to the log-likelihood."""
+    result, scores = _filter(model, returns)
+    terms = -0.5 * scores**2 - (np.log(model.sigma) + LOG_ROOT_TWO_PI)[:, None]
+    return np.logaddexp.reduce(terms + np.log(_forecast(model, result) + _LEAST_PROBABILITY), axis=(0, 1))
+
+
+def _forecast(model: RSLN | RSAR, result: Filtered) -> Array:
+    """The chance of each (regime before, regime) at each date, given the earlier returns."""
     forecast = result.filtered[:, None, :-1] * model.chain.transition[..., None]
     if model.chain.start is not None:
         forecast[..., 0] = np.diag(model.chain.start)
-    return normal_scores(*(np.sum(forecast * ndtr(sign * scores), axis=(0, 1)) for sign in (1, -1)))
+    return forecast
 
 
 def regime_scores(values: Array, mu: Array, sigma: Array, a: Array | None, centre: str) -> tuple[Array, Array]:
