@@ -1,6 +1,7 @@
 """What Marshall (2011) concludes about hedges that are rebuilt a few times a year. Losses are on a premium of 1,000.
 
-Strategy 1 holds stock and bonds, 2 adds options that expire at the next rebalancing, and 3 options that run to maturity.
+Strategy 1 holds stock and bonds, 2 adds options that expire at the next rebalancing, and 3 options that run to
+maturity.
 """
 
 from gmxb.estimate import Estimate
@@ -48,7 +49,9 @@ ROBUST_TO_MODEL = Claim(
 
 
 # "Robust" is read as a CTE that rises by less than 5% of the premium, in each of the three markets.
-@ROBUST_TO_MODEL.test("rise in a semi-static hedge's 95% CTE when returns switch regimes", below=50, finding="heavy-tails")
+@ROBUST_TO_MODEL.test(
+    "rise in a semi-static hedge's 95% CTE when returns switch regimes", below=50, finding="heavy-tails"
+)
 def _(results: Results) -> list[Estimate]:
     return [
         difference(cte, _loss(results, strategy, each))
@@ -94,7 +97,9 @@ STATIC_LOOKBACK_WINS = Claim(
 
 # "Most situations" is read as more than half, so the middle one of the nine comparisons decides.
 @STATIC_LOOKBACK_WINS.test(
-    "95% CTE of a semi-static hedge less that of the static one, in the median of nine cases", above=0, finding="static-comparisons"
+    "95% CTE of a semi-static hedge less that of the static one, in the median of nine cases",
+    above=0,
+    finding="static-comparisons",
 )
 def _(results: Results) -> Estimate:
     gaps = [
