@@ -20,6 +20,22 @@ def _fair_fee(results: Results) -> Estimate:
 
 UNDERPRICED.test("fair fee at a payout rate of 6.5%, in percent", above=CHARGED)(_fair_fee)
 
+
+def _later_excess(results: Results, holder: str) -> list[Estimate]:
+    later = results.frame("ours_later_fees").query(
+        f"year_end >= 2011 and payout_rate_pct == 6.5 and holder == '{holder}'"
+    )
+    return estimates(later, "value_less_premium_at_fee_charged_per_1000", "value_std_error_per_1000")
+
+
+# At low rates no fee may be fair, so later curves are judged by the value at the fee charged, which always exists.
+@UNDERPRICED.test(
+    "value less premium at a fee of 1%, on each year-end Treasury curve of 2011-2019", above=0, setting="later_data"
+)
+def _(results: Results) -> list[Estimate]:
+    return _later_excess(results, "stays")
+
+
 FEE_GAP_NARROWS = Claim(
     id="fee-gap-narrows",
     section="5.1",
@@ -41,6 +57,17 @@ def _(results: Results) -> Estimate:
 @FEE_GAP_NARROWS.test("share of the gap to a 1% fee that is left with other charges of 2.5% a year", above=-1, below=1)
 def _(results: Results) -> Estimate:
     return _gap_left(results, results.cell("text_2_8", "g=0.065/q=0.025", "fair_fee_pct"))
+
+
+@FEE_GAP_NARROWS.test(
+    "share of the value's excess over the premium at a 1% fee that is left with both, on the curves of 2011-2019",
+    above=-1,
+    below=1,
+    setting="later_data",
+)
+def _(results: Results) -> list[Estimate]:
+    pairs = zip(_later_excess(results, "lapses and pays other charges"), _later_excess(results, "stays"), strict=True)
+    return [ratio(*pair) for pair in pairs]
 
 
 LAPSES_MATTER = Claim(
