@@ -35,7 +35,8 @@ def _(results: Results) -> float:
 LOGNORMAL_TOO_SIMPLE = Claim(
     id="lognormal-too-simple",
     section="2",
-    statement="Independent lognormal returns miss two features of stock markets: crashes, and spells of high volatility.",
+    statement="Independent lognormal returns miss two features of stock markets: crashes, and spells of high "
+    "volatility.",
 )
 
 
@@ -60,8 +61,8 @@ def _(results: Results) -> list[Estimate]:
 TWO_REGIMES_BEST = Claim(
     id="two-regimes-best",
     section="3",
-    statement="Of ten models of monthly stock returns, the one that switches between a calm and a wild lognormal regime "
-    "(RSLN-2) fits best for its number of parameters.",
+    statement="Of ten models of monthly stock returns, the one that switches between a calm and a wild lognormal "
+    "regime (RSLN-2) fits best for its number of parameters.",
 )
 
 
@@ -113,8 +114,8 @@ def _(results: Results) -> Estimate:
 LOGNORMAL_TAIL_THIN = Claim(
     id="lognormal-tail-thin",
     section="4",
-    statement="A lognormal model fitted by maximum likelihood makes large losses too rare, and must be widened before it "
-    "is used for guarantees.",
+    statement="A lognormal model fitted by maximum likelihood makes large losses too rare, and must be widened before "
+    "it is used for guarantees.",
 )
 
 

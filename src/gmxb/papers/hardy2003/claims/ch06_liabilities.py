@@ -38,8 +38,8 @@ PRICE_IS_REPLICATION = Claim(
 HEDGE_IMMUNISES = Claim(
     id="hedge-immunises",
     section="8",
-    statement="Once the insurer has bought the Black-Scholes hedge of a renewable guarantee, a further loss is unlikely, "
-    "even though real returns switch regimes.",
+    statement="Once the insurer has bought the Black-Scholes hedge of a renewable guarantee, a further loss is "
+    "unlikely, even though real returns switch regimes.",
 )
 
 

@@ -21,8 +21,8 @@ def _variance_saved(results: Results, *methods: str) -> list[Estimate]:
 SIMPLE_TRICKS_MISS_TAIL = Claim(
     id="simple-tricks-miss-tail",
     section="11",
-    statement="Matching a sample's moments, or pairing each scenario with its mirror image, does little for the accuracy "
-    "of a simulated tail measure.",
+    statement="Matching a sample's moments, or pairing each scenario with its mirror image, does little for the "
+    "accuracy of a simulated tail measure.",
 )
 
 
@@ -34,8 +34,8 @@ def _(results: Results) -> list[Estimate]:
 CONTROL_VARIATE_WORKS = Claim(
     id="control-variate-works",
     section="11",
-    statement="Correcting a simulation by its error on a simpler guarantee, whose answer is known, makes a tail measure "
-    "much more accurate.",
+    statement="Correcting a simulation by its error on a simpler guarantee, whose answer is known, makes a tail "
+    "measure much more accurate.",
 )
 
 
@@ -67,8 +67,8 @@ def _(results: Results) -> Estimate:
 CALIBRATION_ALIGNS_MODELS = Claim(
     id="calibration-aligns-models",
     section="11",
-    statement="Calibrating different return models to the same left tail brings their capital for an unhedged guarantee "
-    "much closer together.",
+    statement="Calibrating different return models to the same left tail brings their capital for an unhedged "
+    "guarantee much closer together.",
 )
 
 

@@ -18,7 +18,8 @@ def _change(results: Results, steepening: float, parallel: float) -> Estimate:
 GUARANTEE_COSTLY = Claim(
     id="guarantee-costly",
     section="C.2",
-    statement="A ten-year income guarantee is a significant cost to the insurer, of up to about a fifth of the account.",
+    statement="A ten-year income guarantee is a significant cost to the insurer, of up to about a fifth of the "
+    "account.",
 )
 
 
@@ -41,7 +42,8 @@ def _(results: Results) -> list[float]:
 CORRELATION_MATTERS = Claim(
     id="correlation-matters",
     section="A",
-    statement="Ignoring the correlation of stock returns with interest rates misstates the guarantee's value significantly.",
+    statement="Ignoring the correlation of stock returns with interest rates misstates the guarantee's value "
+    "significantly.",
 )
 
 
@@ -59,7 +61,8 @@ def _(results: Results) -> Estimate:
 POSITIVE_CORRELATION_DEARER = Claim(
     id="positive-correlation-dearer",
     section="C.2",
-    statement="The guarantee is worth more if stocks and interest rates tend to fall together, and less if they move apart.",
+    statement="The guarantee is worth more if stocks and interest rates tend to fall together, and less if they move "
+    "apart.",
 )
 
 
@@ -98,8 +101,8 @@ def _(results: Results) -> list[float]:
 STEEPENING_MATTERS_MORE = Claim(
     id="steepening-matters-more",
     section="C.2",
-    statement="The correlation of stocks with the yield curve's slope affects the guarantee's value more than that with "
-    "its level.",
+    statement="The correlation of stocks with the yield curve's slope affects the guarantee's value more than that "
+    "with its level.",
 )
 
 
@@ -125,7 +128,8 @@ def _(results: Results) -> list[Estimate]:
 PATH_SPACE_EFFICIENT = Claim(
     id="path-space-efficient",
     section="F",
-    statement="A few hundred well-chosen interest-rate paths (the Linear Path Space) are enough to value the guarantee.",
+    statement="A few hundred well-chosen interest-rate paths (the Linear Path Space) are enough to value the "
+    "guarantee.",
 )
 
 

@@ -36,7 +36,8 @@ def _(results: Results) -> list[Estimate]:
 LOWER_BOUND_CLOSE = Claim(
     id="lower-bound-close",
     section="Conclusion",
-    statement="A lower bound borrowed from options on an average price gives very nearly the right fee for that guarantee.",
+    statement="A lower bound borrowed from options on an average price gives very nearly the right fee for that "
+    "guarantee.",
 )
 
 
@@ -49,7 +50,8 @@ def _(results: Results) -> list[Estimate]:
 CHARGE_LOWERS_FEE = Claim(
     id="charge-lowers-fee",
     section="Conclusion",
-    statement="If holders withdraw or surrender whenever it pays them, a higher charge for doing so lowers the fair fee.",
+    statement="If holders withdraw or surrender whenever it pays them, a higher charge for doing so lowers the fair "
+    "fee.",
 )
 
 

@@ -20,7 +20,8 @@ def _share_larger(results: Results, table: str, rows: str, than: str) -> float:
 THREE_STRESSES_HURT = Claim(
     id="three-stresses-hurt",
     section="Conclusion",
-    statement="The insurer of a withdrawal guarantee loses if interest rates fall, if stocks fall, or if holders live longer.",
+    statement="The insurer of a withdrawal guarantee loses if interest rates fall, if stocks fall, or if holders live "
+    "longer.",
 )
 
 
@@ -81,8 +82,8 @@ def _(results: Results) -> list[float]:
 CHARGE_AMPLIFIES = Claim(
     id="charge-amplifies",
     section="Conclusion",
-    statement="A surrender charge, and the lower fee that goes with it, enlarges both the insurer's gains and its losses "
-    "under stress.",
+    statement="A surrender charge, and the lower fee that goes with it, enlarges both the insurer's gains and its "
+    "losses under stress.",
 )
 
 

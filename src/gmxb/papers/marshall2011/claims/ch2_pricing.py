@@ -39,7 +39,8 @@ def _(results: Results) -> list[Estimate]:
 FEE_GAP_NARROWS = Claim(
     id="fee-gap-narrows",
     section="5.1",
-    statement="Allowing for lapses, or for the policy's other charges, brings the fair fee closer to what insurers charge.",
+    statement="Allowing for lapses, or for the policy's other charges, brings the fair fee closer to what insurers "
+    "charge.",
 )
 
 

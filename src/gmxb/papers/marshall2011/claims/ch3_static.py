@@ -30,7 +30,8 @@ def _(results: Results) -> Estimate:
 LOOKBACK_CALL_CRUCIAL = Claim(
     id="lookback-call-crucial",
     section="5.1",
-    statement="Adding options on the stock's highest value (lookback options) removes most of a static hedge's tail risk.",
+    statement="Adding options on the stock's highest value (lookback options) removes most of a static hedge's tail "
+    "risk.",
 )
 
 

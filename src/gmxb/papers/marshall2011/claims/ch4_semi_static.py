@@ -113,7 +113,8 @@ def _(results: Results) -> Estimate:
 SHORT_OPTIONS_VIABLE = Claim(
     id="short-options-viable",
     section="5.1",
-    statement="A semi-static hedge with options that expire at the next rebalancing is a workable hedge of the guarantee.",
+    statement="A semi-static hedge with options that expire at the next rebalancing is a workable hedge of the "
+    "guarantee.",
 )
 
 

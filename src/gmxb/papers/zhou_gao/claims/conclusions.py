@@ -27,7 +27,8 @@ def _hedging_errors(results: Results, *figures: int) -> list[Estimate]:
 REVERSION_OVERSTATED = Claim(
     id="reversion-overstated",
     section="6",
-    statement="Fitting a short-rate model to a history of rates overstates the speed at which rates return to their mean.",
+    statement="Fitting a short-rate model to a history of rates overstates the speed at which rates return to their "
+    "mean.",
 )
 
 
@@ -63,8 +64,8 @@ def _(results: Results) -> list[float]:
 MODELS_REASONABLE = Claim(
     id="models-reasonable",
     section="6",
-    statement="Once calibrated, the Vasicek and CIR models give long-term rates, and so costs of the annuity option, that "
-    "are reasonably near the market's.",
+    statement="Once calibrated, the Vasicek and CIR models give long-term rates, and so costs of the annuity option, "
+    "that are reasonably near the market's.",
 )
 
 
@@ -163,7 +164,8 @@ def _(results: Results) -> list[Estimate]:
 FREQUENT_HEDGE_REPLICATES = Claim(
     id="frequent-hedge-replicates",
     section="6",
-    statement="If the model is right, a delta hedge that is rebalanced often enough delivers very nearly what the option pays.",
+    statement="If the model is right, a delta hedge that is rebalanced often enough delivers very nearly what the "
+    "option pays.",
 )
 
 
