@@ -118,11 +118,10 @@ CURVE_SHAPE_MATTERS = Claim(
 )
 
 
-# One duration would do if rates at all maturities pulled the same way. A duration of 1 is read as a real exposure.
-@CURVE_SHAPE_MATTERS.test("size of its greatest key-rate duration of each sign, in years", above=1)
-def _(results: Results) -> list[Estimate]:
-    durations = sorted(results.cells("table_4", "gmib", "krd_*y").values(), key=lambda each: each.value)
-    return [durations[0].scaled(-1), durations[-1]]
+# Section D.2 infers this from large durations at two key rates. A duration of 1 is read as a real exposure.
+@CURVE_SHAPE_MATTERS.test("its second greatest key-rate duration, in years", above=1)
+def _(results: Results) -> Estimate:
+    return sorted(results.cells("table_4", "gmib", "krd_*y").values(), key=lambda each: each.value)[-2]
 
 
 PATH_SPACE_EFFICIENT = Claim(
