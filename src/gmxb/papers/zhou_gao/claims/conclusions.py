@@ -10,10 +10,10 @@ SLIPS = "reversed-survival;vasicek-variance"
 MODELS = ("vasicek", "cir")
 
 
-def _bias(results: Results, parameter: str) -> list[Estimate]:
+def _bias(results: Results, parameter: str, centre: str = "mean", error: str = "std_error") -> list[Estimate]:
     """Of each estimator on daily data, as the paper's are, as a share of the true value."""
     runs = results.frame("ours_estimator_bias").query(f"parameter == '{parameter}' and sampling == 'daily'")
-    shares = runs.assign(bias=runs["mean"] / runs["true"] - 1, error=runs["std_error"] / runs["true"])
+    shares = runs.assign(bias=runs[centre] / runs["true"] - 1, error=runs[error] / runs["true"])
     return estimates(shares, "bias", "error")
 
 
@@ -56,9 +56,8 @@ def _(results: Results) -> list[Estimate]:
 @OTHER_ESTIMATES_ACCURATE.test(
     "bias of the median long-run mean, over its true value", above=-0.1, below=0.1, finding="estimator-bias"
 )
-def _(results: Results) -> list[float]:
-    runs = results.frame("ours_estimator_bias").query("parameter == 'long_run_rate' and sampling == 'daily'")
-    return list(runs["median"] / runs["true"] - 1)
+def _(results: Results) -> list[Estimate]:
+    return _bias(results, "long_run_rate", "median", "median_std_error")
 
 
 MODELS_REASONABLE = Claim(

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from gmxb.estimation.short_rates import short_rate_estimator_study
+from gmxb.numerics.measures import quantile
 from gmxb.papers.recipe import Run, Study
 from gmxb.papers.zhou_gao.inputs.estimation import Estimation
 from gmxb.papers.zhou_gao.inputs.market import Market
@@ -26,7 +27,7 @@ def compute(run: Run) -> None:
             frame = groups["value"].agg(mean="mean", std_error="sem", median="median")
             frame["low"], frame["high"] = (groups["value"].quantile(level) for level in (0.25, 0.75))
             frame["true"] = [getattr(model, parameter) for _, parameter in frame.index]
-            frames.append(
-                frame.reset_index().assign(model=name, sampling=sampling, years=inputs.study_steps / frequency)
-            )
+            labels = {"model": name, "sampling": sampling, "years": inputs.study_steps / frequency}
+            errors = groups["value"].agg(lambda values: quantile(values.dropna(), 0.5).std_error)
+            frames.append(frame.assign(**labels, median_std_error=errors).reset_index())
     run.save("ours_estimator_bias", pd.concat(frames))
