@@ -54,8 +54,8 @@ def test_a_realised_loss_follows_from_the_months_after_the_sale(table):
 def test_marshalls_later_fee_is_fair_on_other_paths(table):
     ours = table("marshall2011", "fees").query("year_end == 2009 and payout_rate_pct == 6.5 and holder == 'stays'")
     contract = Contract().gmib(fee=ours["fair_fee_pct"].item() / 100)
-    found = gmxb.value(contract, Market().model(curve=curve_of(2009)), paths=2**14)
-    assert found.value == pytest.approx(1000, abs=2)
+    found = gmxb.value(contract, Market().model(curve=curve_of(2009)), paths=2**15)
+    assert found.value == pytest.approx(1000, abs=4 * found.std_error)
 
 
 def test_hos_later_value_agrees_with_simulation(table, rng):
