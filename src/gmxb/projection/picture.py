@@ -26,7 +26,9 @@ class _DiesAt:
         return np.asarray(np.asarray(time) < self.time - 1e-6, dtype=float)
 
 
-def plot_cash_flows(contract: Walkable, *, death: float | None = None, rates: tuple[float, float] = (0.05, 0.05)) -> "Figure":
+def plot_cash_flows(
+    contract: Walkable, *, death: float | None = None, rates: tuple[float, float] = (0.05, 0.05)
+) -> "Figure":
     """Draw one holder's account, base and yearly cash flows, if the fund does well and if it does badly.
 
     She never lapses. The figure is pyplot's, so `plt.show()` shows it.
@@ -57,7 +59,9 @@ def plot_cash_flows(contract: Walkable, *, death: float | None = None, rates: tu
         bottom.set_xlabel("Years")
     axes[0, 0].set(ylabel="Amount", ylim=(0, None))
     axes[1, 0].set_ylabel("Paid in the year")
-    named = {label: handle for panel in axes.flat for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)}
+    named = {
+        label: handle for panel in axes.flat for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
+    }
     figure.legend(named.values(), named.keys(), loc="outside lower center", ncols=len(named))
     return figure
 
@@ -66,13 +70,17 @@ def _draw(engine: Engine, length: float, top: "Axes", bottom: "Axes") -> None:
     from gmxb.plotting import COLOURS
 
     scenarios, times = next(engine.scenarios(paths=1, rng=0)), engine.times
-    walk = engine.walk(scenarios, record=("account_before", "base_before"), periods=np.arange(times.size), whole_account=True)
+    walk = engine.walk(
+        scenarios, record=("account_before", "base_before"), periods=np.arange(times.size), whole_account=True
+    )
     shown = times <= length + 1e-6
     top.plot(times[shown], walk.states["account_before"][0, shown, 0], color=COLOURS[0], linestyle="-", label="Account")
     if (base := walk.states["base_before"][0, shown, 0])[:-1].any():
         top.plot(times[shown], base, color=COLOURS[1], linestyle="--", label="Guaranteed base")
     year = np.maximum(np.ceil(times[shown] - 1e-6), 1).astype(int)
-    flows = {name: np.bincount(year, (values / scenarios.discount)[shown, 0])[1:] for name, values in walk.by_period.items()}
+    flows = {
+        name: np.bincount(year, (values / scenarios.discount)[shown, 0])[1:] for name, values in walk.by_period.items()
+    }
     claims = flows["death_benefits"] + flows["survival_benefits"] + flows["withdrawal_benefits"]
     ends = np.arange(1, claims.size + 1)
     bottom.bar(ends, claims, 0.6, color=COLOURS[1], label="The insurer pays")

@@ -1,4 +1,5 @@
 from .extras import figure as figure
+from .extras import use_house_style as use_house_style
 from .lookup import exhibit as exhibit
 from .lookup import exhibits as exhibits
 from .numbers import Exhibit as Exhibit
@@ -8,4 +9,3 @@ from .register import claims_table as claims_table
 from .register import data as data
 from .register import findings as findings
 from .table import Table as Table
-from .extras import use_house_style as use_house_style

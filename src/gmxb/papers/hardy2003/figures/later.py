@@ -30,8 +30,8 @@ def ours_later_guarantees(data: Frames) -> Figure:
     for axes, strategy in zip(both, ("unhedged", "hedged"), strict=True):
         axes.plot(matured, losses[f"{strategy}_loss_per_100"], color="black", label="What the insurer lost")
         for index, line in enumerate(capital[capital["strategy"] == strategy].itertuples()):
-            span, style = (matured[line.first_sold], matured.iloc[-1]), {"linestyle": DASHES[index + 2]}
-            axes.plot(span, [line.capital_per_100] * 2, color=COLOURS[index], label=f"Capital: {line.model}", **style)
+            span, label = (matured[line.first_sold], matured.iloc[-1]), f"Capital: {line.model}"
+            axes.plot(span, [line.capital_per_100] * 2, color=COLOURS[index], linestyle=DASHES[index + 2], label=label)
         reference_line(axes, 0)
         axes.set(title=strategy.capitalize(), xlabel="Maturity")
     both[0].set(ylabel="Present value (per 100 of premium)")

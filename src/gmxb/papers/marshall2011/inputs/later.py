@@ -13,4 +13,4 @@ class Later(Inputs):
     # The least payout rate of Table 2.2, and the benchmark.
     payout_rates: tuple[float, ...] = Field(default=(0.05, 0.065), min_length=1)
     # A power of two.
-    paths: int = size(2**14, quick=2**10)
+    paths: int = size(2**13, quick=2**10)

@@ -1,12 +1,14 @@
 """Ours: the paper's models against the rates that followed."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 
 from gmxb.plotting import COLOURS, Frames, footnote, panels
 
 NEEDS = ("later_rates",)
 _MODELS = {"vasicek": "Vasicek", "cir": "CIR"}
-_HAPPENED = {"color": "black", "linestyle": "-", "marker": "o", "markersize": 3}
+_HAPPENED: dict[str, Any] = {"color": "black", "linestyle": "-", "marker": "o", "markersize": 3}
 
 
 def ours_later_rates(data: Frames) -> Figure:
