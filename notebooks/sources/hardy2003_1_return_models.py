@@ -4,34 +4,45 @@
 # *Hardy (2003), chapters 2 and 3.*
 #
 # A maturity guarantee costs nothing unless the market ends lower than it began, so its cost lies wholly in the left
-# tail of a long-term return. That tail is not empty: after fees, several ten-year deposits in US stocks lost money.
+# tail of a long-term return. The usual lognormal model makes that tail too thin. A model that switches between a calm
+# and a turbulent regime fits the data better for few parameters, and gives a loss over ten years a markedly higher
+# chance.
+#
+# ## The contract
+#
+# The insurer takes a small fee each year, and pays once, in the rare case on the right.
+
+# %%
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import gmxb
+from gmxb.data import sp500_total_returns, us_market_returns
+from gmxb.estimation import fit_model
+from gmxb.projection import plot_cash_flows
+from gmxb.published import Table, claims_table, data, exhibit, use_house_style
+
+use_house_style()
+plot_cash_flows(gmxb.GMMB(term=10, fee=0.005, other_charges=0.02))
+plt.show()
+
+# %% [markdown]
+# That case is not empty: after fees, several ten-year deposits in US stocks lost money.
 #
 # ![Ten-year proceeds](../figures/hardy2003/figure_2_5.png)
 #
-# Bad months also come in bunches, which a model with constant volatility cannot show.
+# Bad months also come in bunches, which a model with constant volatility cannot show. The book studies the S&P 500 and
+# Canada's TSE 300. Our S&P 500 is rebuilt from public prices and dividends, so last digits differ, and the TSE 300
+# [cannot ship](../docs/data.md).
 #
 # ![Monthly returns and volatility](../figures/hardy2003/figure_2_2.png)
 #
-# The book studies the S&P 500 and Canada's TSE 300. Our S&P 500 is rebuilt from public prices and dividends, so last
-# digits differ. The TSE 300 cannot ship; its numbers appear once a file fills the slot `data.tse300`.
-
-# %%
-import numpy as np
-
-from gmxb.data import sp500_total_returns
-from gmxb.estimation import fit_model
-from gmxb.replication.display import Exhibits
-
-book = Exhibits("hardy2003")
-book.legend()
-
-# %%
-book.table("table_2_1")
-
-# %% [markdown]
 # ## The models
 #
-# $Y_t$ is the log return in month $t$, and $Z_t$ is standard normal.
+# $Y_t$ is the log return in month $t$, $\mu$ its mean, $\sigma$ its standard deviation, and $Z_t$ a standard normal
+# shock. The other letters are parameters to fit.
 #
 # | Model | Equation | What it adds |
 # | --- | --- | --- |
@@ -39,101 +50,95 @@ book.table("table_2_1")
 # | AR(1) | $Y_t = \mu + a(Y_{t-1} - \mu) + \sigma Z_t$ | momentum |
 # | GARCH, ARCH | $\sigma_t^2 = \alpha_0 + \alpha_1 (Y_{t-1} - \mu)^2 + \beta \sigma_{t-1}^2$ | bunching |
 # | Stable | independent, with tails like $x^{-\alpha}$ | crashes |
-# | RSLN | $Y_t = \mu_{\rho_t} + \sigma_{\rho_t} Z_t$, with a Markov regime $\rho_t$ | bunched, volatile falls |
+# | RSLN | $Y_t = \mu_{\rho_t} + \sigma_{\rho_t} Z_t$, in the regime $\rho_t$ | bunched, volatile falls |
 #
-# ![Two regimes](../figures/hardy2003/figure_2_9.png)
-#
-# Every model is fitted by the same call.
+# In the regime-switching lognormal model (RSLN), $p_{12}$ is the monthly chance of leaving the calm regime 1, and
+# $p_{21}$ that of returning. Every model is fitted by the same call.
 
 # %%
 returns = sp500_total_returns()["1956-02":"1999-12"]
-fit = fit_model(returns, "rsln2")
-fit.table().round(3)
+fits = {"Lognormal": fit_model(returns, "lognormal"), "Two regimes": fit_model(returns, "rsln2")}
+words = {"mu1": "Calm mean", "sigma1": "Calm volatility", "p12": "Chance of leaving the calm regime"}
+words |= {"mu2": "Turbulent mean", "sigma2": "Turbulent volatility", "p21": "Chance of returning"}
+found = pd.DataFrame({"Estimate": fits["Two regimes"].parameters, "Standard error": fits["Two regimes"].std_errors})
+Table.of(found.rename(words), "Two regimes on the S&P 500, 1956 to 1999, in decimals a month", formats=".3f")
 
 # %% [markdown]
-# The market is calm about nine months in ten. The volatile regime is short, twice as wild, and loses money. The fit
-# also says when it was in force.
-#
-# ![Regime probabilities](../figures/hardy2003/ours_regime_probabilities.png)
-#
-# Given the months spent in each regime, the accumulation is lognormal, so RSLN has an exact law. Any model can be
-# simulated. Here is the chance that ten years fail to cover a fee of 2.5% a year:
+# The market is calm about nine months in ten. The turbulent regime is short, twice as wild, and loses money. Given the
+# months spent in each regime, the growth over ten years is lognormal, so its law is exact. See how the left tails part.
 
 # %%
-hurdle = np.exp(0.025 * 10)
-for name in ("lognormal", "rsln2"):
-    model = fit_model(returns, name).model
-    factors = model.accumulation_factors(steps=120, paths=50_000, rng=np.random.default_rng(1))
-    print(f"{name}: {model.accumulation_law(120).cdf(hurdle):.1%} exactly, {np.mean(factors < hurdle):.1%} simulated")
+growth, hurdle = np.linspace(0.4, 2, 60), np.exp(0.025 * 10)
+for name, fit in fits.items():
+    law = fit.model.accumulation_law(120)
+    print(f"{name}: {law.cdf(hurdle):.1%} chance that ten years do not cover charges of 2.5% a year")
+    plt.plot(growth, 100 * law.cdf(growth), label=name)
+plt.gca().set(title="The left tail after ten years", xlabel="What 1 grows to", ylabel="Chance of less (%)")
+plt.legend()
+plt.show()
 
 # %% [markdown]
-# ![RSLN against lognormal](../figures/hardy2003/figure_2_10.png)
+# ## The fit beside the book's (Table 3.5)
 #
-# ARCH and GARCH, as fitted, do not thicken the long-term left tail.
-#
-# ![ARCH and GARCH](../figures/hardy2003/figure_2_8.png)
-#
-# ## The fits (Tables 3.1 to 3.5)
+# The book's sample for this table runs to 2001. The estimates agree as far as our rebuilt series allows. Its standard
+# errors treat the other parameters as known, and are too narrow.
 
 # %%
-book.table("table_3_1")
-
-# %%
-book.table("table_3_2")
-
-# %%
-book.table("table_3_3")
-
-# %%
-book.table("table_3_4")
-
-# %%
-book.table("table_3_5")
+exhibit("hardy2003", "3.5").table(rows="*sp500*")
 
 # %% [markdown]
-# The book's standard errors are those of each parameter with the others known. Allowing for their correlation widens
-# them, for GARCH severalfold.
-
-# %%
-errors = book.data("ours_fit_errors").query("series == 'sp500' and model in ('garch', 'rsln2')")
-errors.set_index(["model", "parameter"])[["estimate", "std_error", "others_known"]].round(4)
-
-# %% [markdown]
-# ## Choosing among them (Tables 3.6 and 3.7)
+# ## Choosing among the models (Table 3.6)
 #
 # With log-likelihood $l$, $k$ parameters and $n$ months, AIC is $l - k$ and SBC is $l - \frac{k}{2} \log n$. Larger is
-# better. The p-value tests each model against RSLN-2.
+# better. See that the models with regimes lead, and that SBC, which is harsher on parameters, is content with two. The
+# stable law ties with them on SBC once it is fitted to its true maximum.
 
 # %%
-book.table("table_3_6", rows="series=sp500*")
-
-# %%
-book.table("table_3_7").T
+exhibit("hardy2003", "3.6").table(rows="series=sp500*", columns="aic|sbc")
 
 # %% [markdown]
-# A likelihood ranks models but does not say that any of them fits. Residual checks do: a small p-value counts against
-# the model. GARCH explains the bunching but not the crashes, the stable law the reverse, and RSLN the crashes and part
-# of the bunching.
+# A likelihood ranks models but does not say that any of them fits. Checks of the residuals do: a small p-value counts
+# against the model. GARCH explains the bunching but not the crashes. The stable law and RSLN explain the crashes, and
+# leave some bunching.
 
 # %%
-checks = book.data("ours_fit_residuals").query("series == 'sp500'").set_index("model")
-checks[["skewness", "kurtosis", "normality_p", "independence_p", "clustering_p"]].round(2)
+checks = data("hardy2003", "ours_fit_residuals").query("series == 'sp500'")
+names = {"model": "Model", "normality_p": "Normal?", "independence_p": "Independent?", "clustering_p": "No bunching?"}
+Table.of(checks[list(names)].rename(columns=names), "Our p-values of tests on the residuals", formats=".2f")
 
 # %% [markdown]
 # ## What differs, and why
+#
+# - [Our S&P 500 total returns are rebuilt from public prices and
+#   dividends](../results/findings.md#hardy2003-sp500-rebuilt) (cause suspected).
+# - [The stable fit seems to have stopped short of its maximum](../results/findings.md#hardy2003-stable-not-at-maximum)
+#   (cause suspected).
+# - [The standard errors of Tables 3.3 to 3.5 treat the other parameters as
+#   known](../results/findings.md#hardy2003-errors-one-at-a-time) (cause demonstrated).
+# - [The three-regime likelihood has two maxima of almost equal
+#   height](../results/findings.md#hardy2003-three-regime-maxima) (cause suspected).
+# - [The S&P 500 row of Table 3.1 does not seem to run to 2001](../results/findings.md#hardy2003-sp500-lognormal-period)
+#   (cause suspected).
+# - [A few entries of Table 3.6 do not follow from its own
+#   log-likelihoods](../results/findings.md#hardy2003-selection-arithmetic) (cause demonstrated).
+#
+# ## Do the conclusions hold?
 
 # %%
-book.findings(
-    "sp500-rebuilt",
-    "stable-not-at-maximum",
-    "errors-one-at-a-time",
-    "three-regime-maxima",
-    "sp500-lognormal-period",
-    "selection-arithmetic",
-)
+claims_table("hardy2003", sections="2|3")
 
 # %% [markdown]
-# ## Something to try
+# ## Exercises
 #
-# The book leaves out the Depression. Fit `"rsln2"` to `us_market_returns()`, which begins in 1926, and find the chance
-# of missing the hurdle again. Then call `rank_models` on that series: do two regimes still suffice?
+# **1.** The book leaves out the Depression. Fit two regimes to the US market since 1926, and find the chance of missing
+# the hurdle again.
+
+# %%
+print(f"{fit_model(us_market_returns(), 'rsln2').model.accumulation_law(120).cdf(hurdle):.1%}")
+
+# %% [markdown]
+# **2.** Check the exact chance for 1956 to 1999 by simulation.
+
+# %%
+factors = fits["Two regimes"].model.accumulation_factors(steps=120, paths=20_000, rng=1)
+print(f"{np.mean(factors < hurdle):.1%}")

@@ -4,133 +4,129 @@
 # *Hardy (2003), chapters 4 and 5.*
 #
 # Maximum likelihood fits the middle of a distribution, and then treats its estimates as known. A guarantee's cost lies
-# in the tail, and both habits make that tail too thin. These chapters mend each in turn.
+# in the tail, and both habits make that tail too thin. To pass Canada's test of the tail, the lognormal model needs a
+# volatility of 18.7% in place of the fitted 15.6%. Allowing for uncertain parameters nearly doubles the chance of a
+# loss over ten years.
 #
-# ## Calibrating the tail
+# ## The contract
 #
-# A Canadian task force let insurers use any model, provided that 1 accumulates to less than each of nine factors with
-# at least a stated probability, and that the one-year factor has a plausible mean and spread. The lognormal model
-# fitted to the TSE 300 fails:
+# Only paths like the one on the right cost the insurer anything, so only their chance matters.
 
 # %%
+
+import matplotlib.pyplot as plt
 import numpy as np
 
+import gmxb
 from gmxb.data import sp500_total_returns
 from gmxb.estimation import calibrate_left_tail, calibration_report, rsln_posterior
 from gmxb.markets import Lognormal
-from gmxb.replication.display import Exhibits
+from gmxb.projection import plot_cash_flows
+from gmxb.published import Table, claims_table, data, exhibit, use_house_style
 
-fitted = Lognormal(mu=0.0081, sigma=0.0451)
-print(calibration_report(fitted))
+use_house_style()
+plot_cash_flows(gmxb.GMMB(term=10, fee=0.005, other_charges=0.02))
+plt.show()
 
 # %% [markdown]
-# The remedy keeps the mean and raises the volatility until the hardest point is met. With yearly parameters,
+# ## Calibrating the tail
+#
+# A Canadian task force let insurers use any model, provided that 1 accumulates to less than each of nine factors with
+# at least a stated chance. The lognormal model fitted to the TSE 300 fails. The remedy keeps the mean growth and raises
+# the volatility until the hardest point is met: a chance of 2.5% that a year ends below 0.76. With $\mu$ and $\sigma$
+# the mean and standard deviation of a year's log return, and $\Phi$ the normal distribution function,
 #
 # $$e^{\mu + \sigma^2/2} = 1.1161, \qquad \Phi\Big(\frac{\log 0.76 - \mu}{\sigma}\Big) = 0.025.$$
 
 # %%
+fitted = Lognormal(mu=0.0081, sigma=0.0451)  # a month
 calibrated = calibrate_left_tail(fitted, mean=1.1161)
-print(f"Volatility goes from {fitted.sigma * 12**0.5:.1%} to {calibrated.sigma * 12**0.5:.1%}")
-print("Passes:", calibration_report(calibrated).passed)
+growth = np.linspace(0.6, 0.95, 50)
+for name, model in {"As fitted": fitted, "Calibrated": calibrated}.items():
+    print(f"{name}: volatility {model.sigma * 12**0.5:.1%}, passes: {calibration_report(model).passed}")
+    plt.plot(growth, 100 * model.accumulation_law(12).cdf(growth), label=name)
+plt.plot([0.76, 0.82, 0.90], [2.5, 5, 10], "ko", label="The least allowed")
+plt.gca().set(title="The left tail after one year", xlabel="What 1 grows to", ylabel="Chance of less (%)")
+plt.legend()
+plt.show()
 
 # %% [markdown]
-# ![Before and after calibration](../figures/hardy2003/figure_4_1.png)
+# The model with two regimes passes as fitted. See that each chance reaches the 2.5%, 5% or 10% that its point needs.
 
 # %%
-book = Exhibits("hardy2003")
-book.legend()
-
-# %%
-book.table("text_4_lognormal").T
-
-# %% [markdown]
-# RSLN-2 passes as fitted. Its probabilities are exact, through the law of the number of calm months (Table 4.4).
-
-# %%
-book.table("table_4_4")
-
-# %%
-book.table("text_4_rsln", rows="months*")
-
-# %% [markdown]
-# GARCH has no exact law, so it is simulated, and a point passes only if its lower 95% bound does.
-
-# %%
-book.table("text_4_garch").T
-
-# %% [markdown]
-# Here is every model's probability, in percent, at the three points that need 2.5%.
-
-# %%
-reports = book.data("ours_calibration_reports").set_index("model")
-(100 * reports.iloc[:, [0, 3, 6]]).round(1).assign(passed=reports["passed"])
+exhibit("hardy2003", "text_4_rsln").table(rows="months*")
 
 # %% [markdown]
 # History holds only four separate decades, too few to test the table. The book resamples the TSE 300 in six-month
-# blocks instead (Table 4.3), and finds quantiles close to the table's. The same bootstrap of the S&P 500 is far
-# milder: the table describes Canada.
+# blocks instead, and finds quantiles close to the table's. Our same bootstrap of the S&P 500 is far milder: the table
+# describes Canada.
 
 # %%
-book.data("ours_bootstrap").pivot(index=["series", "years"], columns="level", values="factor").round(2)
+factors = data("hardy2003", "ours_bootstrap").pivot(index="years", columns="level", values="factor")
+factors = factors.rename(columns="{:.1%} quantile".format).rename_axis(index="Years")
+Table.of(
+    factors, "What 1 grows to in the resampled S&P 500; the table's first column is 0.76, 0.75 and 0.85", formats=".2f"
+)
 
 # %% [markdown]
 # ## Parameter uncertainty
 #
-# Metropolis-Hastings samples the posterior one parameter at a time. It draws a candidate $\xi$ from $q$, and moves
-# there from $\theta$ with probability
+# Metropolis-Hastings samples the posterior one parameter at a time. It draws a candidate $\xi$ from a law $q$, and
+# moves there from the present value $\theta$ with probability
 #
 # $$\min\Big(1,\ \frac{L(\xi)\,\pi(\xi)\,q(\theta \mid \xi)}{L(\theta)\,\pi(\theta)\,q(\xi \mid \theta)}\Big),$$
 #
 # where $L$ is the likelihood and $\pi$ the prior. Wide candidates are seldom accepted, and narrow ones creep.
 #
 # ![Three chains](../figures/hardy2003/figure_5_1.png)
+#
+# With the book's priors, the posterior means are these.
 
 # %%
-book.table("text_5_ar1_chain")
+exhibit("hardy2003", "5.1").table(rows="*sp500*")
 
 # %% [markdown]
-# Here is a short run for RSLN-2, with the library's weak default priors. An R-hat near 1 says that the chains agree.
-
-# %%
-rng = np.random.default_rng(1)
-posterior = rsln_posterior(sp500_total_returns()["1956-02":"1999-12"], sweeps=3000, chains=2, rng=rng)
-posterior.summary()[["mean", "std", "r_hat"]].round({"mean": 3, "std": 3, "r_hat": 2})
-
-# %% [markdown]
-# With the book's priors and candidates (Table 5.1):
-
-# %%
-book.table("table_5_1")
-
-# %% [markdown]
-# The volatile regime is seen in few months, so its parameters are uncertain, skewed and tied to one another.
+# The turbulent regime is seen in few months, so its parameters are uncertain and skewed.
 #
 # ![Marginal posteriors](../figures/hardy2003/figure_5_2.png)
-# ![Joint posteriors](../figures/hardy2003/figure_5_3.png)
-# ![Sample paths](../figures/hardy2003/figure_5_4.png)
-# ![Likelihood contours](../figures/hardy2003/figure_5_5.png)
 #
-# Giving each simulated path its own draw of the parameters thickens both tails. Here it nearly doubles the chance of a
-# loss over ten years.
+# Giving each simulated path its own draw of the parameters thickens both tails.
 #
-# ![Predictive density](../figures/hardy2003/figure_5_6.png)
+# ![The predictive density](../figures/hardy2003/figure_5_6.png)
 #
 # ## What differs, and why
+#
+# - [Table 4.4 rests on more digits than the printed transition
+#   probabilities](../results/findings.md#hardy2003-sojourn-inputs) (cause demonstrated).
+# - [One digit of Table 4.4 is misprinted](../results/findings.md#hardy2003-sojourn-misprint) (cause demonstrated).
+# - [The RSLN tail probabilities need more digits than the printed parameters
+#   have](../results/findings.md#hardy2003-rsln-rounded-parameters) (cause demonstrated).
+# - [The RSLN column of Table 4.2 disagrees with the probabilities later in the
+#   chapter](../results/findings.md#hardy2003-rsln-quantile-column) (cause unknown).
+# - [The calibrated AR(1) volatility is higher than its own equation
+#   gives](../results/findings.md#hardy2003-ar1-calibration) (cause suspected).
+# - [The calibrated GARCH run does not seem to start from its own long-run
+#   variance](../results/findings.md#hardy2003-garch-first-variance) (cause suspected).
+# - [The sampler as described gives other posterior means for three
+#   parameters](../results/findings.md#hardy2003-posterior-means) (cause suspected).
+#
+# ## Do the conclusions hold?
 
 # %%
-book.findings(
-    "sojourn-inputs",
-    "sojourn-misprint",
-    "rsln-rounded-parameters",
-    "rsln-quantile-column",
-    "ar1-calibration",
-    "garch-first-variance",
-    "posterior-means",
-)
+claims_table("hardy2003", sections="4|5")
 
 # %% [markdown]
-# ## Something to try
+# ## Exercises
 #
-# `posterior.predictive()` is a return model like any other. Pass it to `calibration_report` with `rng=rng`: does
-# parameter uncertainty alone make the S&P 500 meet the Canadian table? If not, how much does `calibrate_left_tail`
-# have to widen it?
+# **1.** Run a short chain on the S&P 500. How uncertain is the mean of each regime?
+
+# %%
+posterior = rsln_posterior(sp500_total_returns()["1956-02":"1999-12"], sweeps=1500, chains=2, rng=1)
+for name, row in posterior.summary().loc[["mu1", "mu2"]].iterrows():
+    print(f"{name}: {row['mean']:.3f} ± {row['std']:.3f} a month")
+
+# %% [markdown]
+# **2.** How high would the volatility have to be if the mean growth were 1.10, the lowest that the table allows?
+
+# %%
+print(f"{calibrate_left_tail(fitted, mean=1.1001).sigma * 12**0.5:.1%}")

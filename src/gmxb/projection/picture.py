@@ -1,5 +1,6 @@
 """A picture of what a contract charges and pays, on two made-up paths."""
 
+import warnings
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -54,7 +55,10 @@ def plot_cash_flows(
     }
     for (title, logs), rate, (top, bottom) in zip(paths.items(), rates, axes.T, strict=True):
         market = ReturnMarket(returns=np.diff(logs), rate=rate)
-        _draw(Engine([policy], market, mortality=None if death is None else _DiesAt(death)), length, top, bottom)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", message="the death benefit has no effect")  # she is meant to survive
+            engine = Engine([policy], market, mortality=None if death is None else _DiesAt(death))
+        _draw(engine, length, top, bottom)
         top.set_title(title + f", with interest at {rate:.1%}" * (rates[0] != rates[1]))
         bottom.set_xlabel("Years")
     axes[0, 0].set(ylabel="Amount", ylim=(0, None))
