@@ -45,8 +45,8 @@ gmxb.value(gmxb.GMMB(term=10, fee=0.01, age=60), market, mortality=men)
 #
 # | Family | Promise |
 # | --- | --- |
-# | GMDB, GMMB, GMAB | A floor under the account: on death, at maturity, or on several dates with a fresh floor each
-# time | | GMWB, GLWB | A fixed income even from an empty account: until the premium is returned, or for life |
+# | GMDB, GMMB, GMAB | A floor under the account: on death, at maturity, or on several dates with a fresh floor each time |
+# | GMWB, GLWB | A fixed income even from an empty account: until the premium is returned, or for life |
 # | GMIB, GAO | A life income at a guaranteed rate: on a base that only grows, or on the account itself |
 #
 # See how cheap a death benefit is, since few die within ten years, and how much the holder's own choices add.
