@@ -78,6 +78,7 @@ def test_bad_dates_and_funds_are_faults_of_their_rows():
     book = example_book(5, layout="gan-valdez")
     book.loc[:2, "matDate"] = ["2014-06-01", "2030-02-30", "1 Jun 35"]
     book.loc[3, ["fundNum1", "fundValue1"]] = [11, 100]
+    book[["fundNum2", "fundValue2"]] = ["2.0", 100]
     market = Market(rates=0.03, equity=dict.fromkeys(("us", "small", "int", "fixed", "money"), BlackScholes(0.1)))
     faults = Portfolio(book, market, mortality=None, skip_bad=True).skipped
     assert list(faults.column) == ["matDate"] * 3 + ["fundNum1"]
@@ -105,6 +106,8 @@ def test_rows_that_outrun_given_scenarios_are_bad():
 def test_too_many_rows_and_absent_columns_are_refused(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="there is no column term"):
         Portfolio(example_book(3).drop(columns="term"), **OPTIONS)
+    with pytest.raises(ValueError, match="fund_charge2 has no column of values"):
+        Portfolio(example_book(3).assign(fund_charge2=0.01), **OPTIONS)
     monkeypatch.setattr(_rows, "MAX_POLICIES", 2)
     example_book(3).to_csv(file := tmp_path / "book.csv")
     with pytest.raises(ValueError, match="limit of 2 rows"):

@@ -103,6 +103,9 @@ def read_rows(book: Any, *, renewals: int) -> Rows:
     slots.sort(key=lambda slot: int(slot or 0))
     check.require("id", "product", *(() if slots else ("account",)))
     check.require(*((*_DATES, "base", "fee") if check.theirs else ("term",)))
+    for key, header in check.records.headers.items():
+        if key.startswith("fund") and key[len(key.rstrip("0123456789")) :] not in slots:
+            raise ValueError(f"{check.records.name}: the column {header} has no column of values with its number")
     ids, terms = _ids(check), np.zeros(check.size, TERMS)
     product, known = _products(check)
     terms["product"], terms["sex"] = product, _coded(check.text("sex"), _SEXES)

@@ -1,6 +1,7 @@
 """A book of policies that has been read and checked against its market and mortality."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -167,11 +168,13 @@ class Portfolio:
         held, unnamed = np.zeros(rows.accounts.shape, np.int32), set[str]()
         for slot, (key, names) in enumerate(rows.funds.items()):
             codes, distinct = pd.factorize(names)
-            numbers = [self.mixes.index(named[n.casefold()]) if n.casefold() in named else -1 for n in distinct]
+            keys = [re.sub(r"^(\d+)[.,]0+$", r"\1", name.casefold()) for name in distinct]
+            numbers = [self.mixes.index(named[each]) if each in named else -1 for each in keys]
             found = np.array(numbers)[codes]
             unknown = (found < 0) & ((rows.accounts[:, slot] > 0) | ((slot == 0) & ~rows.accounts.any(axis=1)))
             if len(indices) > 1:
-                causes = [f"the fund must be one of {', '.join(named)}, got {name!r}" for name in distinct]
+                choices = ", ".join(map(str, offered | dict(funds)))
+                causes = [f"the market has several indices, so give one of {choices}; got {n!r}" for n in distinct]
                 rows.checker.reject(unknown, key, np.array(causes, dtype=object)[codes].__getitem__)
             else:
                 unnamed |= set(names[unknown]) - {""}
