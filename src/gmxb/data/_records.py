@@ -25,7 +25,7 @@ from gmxb.data.source_file import DataFile, DataFileError, as_data_file
 Kind = Literal["text", "number", "date"]
 # From a file's headers, the key and kind of each column to read; None if they are not the headers.
 Schema = Callable[[Sequence[str]], dict[int, tuple[str, Kind]] | None]
-_BATCH = 4000
+_BATCH = 2000
 _TITLE_LINES = 40
 _EPOCH = datetime.date(1899, 12, 30)
 
@@ -177,7 +177,7 @@ def _is_utf8(path: Path) -> bool:
 
 def _batches(rows: Iterator[tuple[int, list[str]]], header: Sequence[str], *, padded: bool = False) -> Iterator[_Batch]:
     width = max(at for at, name in enumerate(header) if name) + 1
-    filled = ((line, cells) for line, cells in rows if any(cell.strip(" \t\x1a") for cell in cells))
+    filled = ((line, cells) for line, cells in rows if "".join(cells).strip(" \t\x1a"))
     while batch := list(islice(filled, _BATCH)):
         ragged = {}
         for row, (_, cells) in enumerate(batch):
@@ -192,7 +192,7 @@ def _texts(cells: Any) -> NDArray[Any]:
     """Trimmed text, with one string for each distinct value."""
     codes, distinct = pd.factorize(cells if isinstance(cells, pd.Series) else np.array(cells, dtype=object))
     texts = [str(int(each) if isinstance(each, float) and each.is_integer() else each).strip() for each in distinct]
-    return np.array([*(text[2:-1] if re.fullmatch('=".*"', text) else text for text in texts), ""], dtype=object)[codes]
+    return np.array([*(text[2:-1] if text[:2] + text[-1:] == '=""' else text for text in texts), ""], dtype=object)[codes]
 
 
 def _is_numeric(cells: Any) -> bool:
@@ -211,7 +211,7 @@ def _numbers(file: DataFile, cells: Any, mark: str, *, percent: bool) -> tuple[A
     if _is_numeric(cells):
         return cells.to_numpy(dtype=float, na_value=np.nan) / scale, {}
     texts = _texts(cells) if isinstance(cells, pd.Series) else cells
-    if not re.search(rf"[^-+\deE {mark}]", " ".join(texts)):
+    if not "".join(texts).encode().translate(None, f"-+0123456789eE {mark}".encode()):
         try:
             return np.array(texts if mark == "." else [each.replace(",", ".") for each in texts], float) / scale, {}
         except ValueError:
