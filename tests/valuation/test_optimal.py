@@ -13,7 +13,7 @@ from gmxb.projection.engine import Engine
 from gmxb.valuation import mean_estimate, withdrawal_value
 from gmxb.valuation.simulation import optimal
 from gmxb.valuation.simulation.optimal import fit_stopping
-from gmxb.valuation.simulation.stopping import Choices, fit_rule
+from gmxb.valuation.stopping import Choices, fit_rule
 
 FLAT = HybridMarket.black_scholes(rate=0.05, volatility=0.2)
 RANDOM_RATES = HybridMarket(

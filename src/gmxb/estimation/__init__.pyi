@@ -14,6 +14,9 @@ from .forecasts import forecast_log_densities as forecast_log_densities
 from .lattice_calibration import LatticeCalibration as LatticeCalibration
 from .lattice_calibration import calibrate_lattice as calibrate_lattice
 from .lattice_calibration import swaption_volatilities as swaption_volatilities
+from .lee_carter import LeeCarterFit as LeeCarterFit
+from .lee_carter import death_probabilities_by_year as death_probabilities_by_year
+from .lee_carter import fit_lee_carter as fit_lee_carter
 from .matching import match_moments as match_moments
 from .matching import match_quantiles as match_quantiles
 from .matching import ordered_accumulations as ordered_accumulations

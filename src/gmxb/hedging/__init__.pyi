@@ -18,6 +18,10 @@ from .optimisers.one_period import optimal_positions as optimal_positions
 from .pathwise import PathwiseHedge as PathwiseHedge
 from .pathwise import pathwise_hedge as pathwise_hedge
 from .pathwise import stepwise_hedge as stepwise_hedge
+from .policy.hedger import PolicyHedge as PolicyHedge
+from .policy.hedger import PolicyHedger as PolicyHedger
+from .policy.strategy import LongerPut as LongerPut
+from .policy.strategy import PolicyStrategy as PolicyStrategy
 from .semi_static.gmib_liability import GMIBLiability as GMIBLiability
 from .semi_static.gmib_surface import GMIBSurface as GMIBSurface
 from .semi_static.hedger import SemiStaticHedger as SemiStaticHedger

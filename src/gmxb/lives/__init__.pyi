@@ -4,6 +4,7 @@ from .decrements import MonthlyMortality as MonthlyMortality
 from .lapses import DynamicLapses as DynamicLapses
 from .lapses import Lapses as Lapses
 from .lapses import OptimalLapses as OptimalLapses
+from .lee_carter import LeeCarter as LeeCarter
 from .mortality import ConstantForce as ConstantForce
 from .mortality import LifeTable as LifeTable
 from .mortality import Mortality as Mortality

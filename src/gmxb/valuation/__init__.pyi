@@ -11,6 +11,8 @@ from .floors.closed_form import floor_fair_fee as floor_fair_fee
 from .floors.closed_form import floor_greeks as floor_greeks
 from .floors.closed_form import floor_value as floor_value
 from .floors.closed_form import margin_offset as margin_offset
+from .income.early_exercise import Bounds as Bounds
+from .income.early_exercise import EarlyExercisePricer as EarlyExercisePricer
 from .income.endowment_options import IncomeOption as IncomeOption
 from .income.endowment_options import endowment_call as endowment_call
 from .income.endowment_options import income_option as income_option
@@ -41,9 +43,9 @@ from .root_finding import break_even as break_even
 from .sensitivities import greeks as greeks
 from .simulation.optimal import SurrenderRule as SurrenderRule
 from .simulation.optimal import fit_stopping as fit_stopping
-from .simulation.stopping import Choices as Choices
-from .simulation.stopping import StoppingRule as StoppingRule
-from .simulation.stopping import fit_rule as fit_rule
+from .stopping import Choices as Choices
+from .stopping import StoppingRule as StoppingRule
+from .stopping import fit_rule as fit_rule
 from .withdrawals.bounds import asian_fair_fee as asian_fair_fee
 from .withdrawals.bounds import asian_value as asian_value
 from .withdrawals.pde import withdrawal_fair_fee as withdrawal_fair_fee

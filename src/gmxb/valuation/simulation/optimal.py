@@ -12,7 +12,7 @@ from gmxb.lives.lapses import OptimalLapses
 from gmxb.markets.scenarios import Scenarios
 from gmxb.projection.engine import Engine, Walk
 from gmxb.valuation.simulation.states import MOST_FIT_BYTES, STATE_NAMES, scaled_states
-from gmxb.valuation.simulation.stopping import Choices, StoppingRule, fit_rule
+from gmxb.valuation.stopping import Choices, StoppingRule, fit_rule
 
 __all__ = ["SurrenderRule", "fit_stopping"]
 

@@ -30,7 +30,9 @@ def _test_options(setting: str) -> None:
         "95% CTE with options over that with stock and bonds alone, rebuilt yearly", below=0.8, setting=setting
     )
     def _(results: Results) -> list[Estimate]:
-        return list(map(ratio, _losses(results, setting, "yearly, options"), _losses(results, setting, "yearly, stock")))
+        return list(
+            map(ratio, _losses(results, setting, "yearly, options"), _losses(results, setting, "yearly, stock"))
+        )
 
 
 def _test_gmib_hedges(setting: str) -> None:
@@ -84,7 +86,9 @@ def _(results: Results) -> list[Estimate]:
 
 
 @UNDERPRICED.test(
-    "fair fee at a payout rate of 6.5% for life, on projected mortality, in percent", above=CHARGED, setting="lee_carter"
+    "fair fee at a payout rate of 6.5% for life, on projected mortality, in percent",
+    above=CHARGED,
+    setting="lee_carter",
 )
 def _(results: Results) -> list[Estimate]:
     rows = results.frame("ours_longevity").query("contract == 'GMIB' and mortality == 'central projection'")

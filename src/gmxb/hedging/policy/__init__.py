@@ -1,0 +1,1 @@
+"""Static and semi-static hedges of any policy, in any market of one index."""
