@@ -33,8 +33,8 @@ from gmxb.projection.engine import Engine, Walkable
 __all__ = ["PolicyHedge", "PolicyHedger"]
 
 _STOCK, _BOND = range(2)
-# Positions are chosen for this many paths at once, which bounds the memory.
-_BLOCK = 250
+# Positions are chosen for this many paths at once, so that their sub-scenarios stay in the cache.
+_BLOCK = 50
 # An option is on offer only if it pays in this share of the sub-scenarios, as one that hardly pays would be fitted to
 # noise.
 _SCREEN = 0.01
@@ -289,8 +289,10 @@ def _choose(
     from gmxb.hedging.optimisers import _programmes as programmes  # numba is slow to import
     from gmxb.hedging.optimisers._edge_descent import SOLVED, UNBOUNDED
 
-    gains, pays = (offered[1] - offered[0] / offered[0][_BOND]).T.copy(), (offered[1] > 0).T.copy()
-    (costs, lower), forwards = _trading_terms(strategy, menu), (prices / prices[_BOND]).T
+    # A last column leaves room for the target.
+    gains = np.c_[(offered[1] - offered[0] / offered[0][_BOND]).T, np.zeros(offered[0].shape[1])].copy()
+    forwards, pays = np.c_[(prices / prices[_BOND]).T, np.zeros(wealth.size)], (offered[1] > 0).T.astype("f4", "C")
+    costs, lower = _trading_terms(strategy, menu)
     terms = np.zeros((wealth.size, 6, len(menu)))
     terms[:, programmes.PRICE], terms[:, programmes.COST], terms[:, programmes.HELD] = (
         prices.T,
@@ -300,12 +302,14 @@ def _choose(
     positions, count = np.empty(prices.shape), near.shape[1]
     for first in range(0, wealth.size, _BLOCK):
         some = slice(first, first + _BLOCK)
-        allowed = np.count_nonzero(pays[near[some]], axis=1) > _SCREEN * count
+        allowed = np.ones(count, "f4") @ pays.take(near[some], axis=0) > _SCREEN * count
         terms[some, programmes.LOWER], terms[some, programmes.UPPER] = (
             np.where(allowed, lower, 0),
             np.where(allowed, np.inf, 0),
         )
-        outcomes = np.concatenate([gains[near[some]] + forwards[some, None], targets[some, :, None]], axis=2)
+        outcomes = gains.take(near[some], axis=0)
+        outcomes += forwards[some, None]
+        outcomes[:, :, -1] = targets[some]
         outcomes, problem = outcomes.transpose(0, 2, 1), (terms[some], wealth[some], math.nan)
         if strategy.objective == "mean_square":
             found, status = programmes.solve_mean_square(outcomes @ outcomes.transpose(0, 2, 1) / count, *problem)

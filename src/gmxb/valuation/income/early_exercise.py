@@ -1,6 +1,6 @@
 """The GMIB that may be exercised on any anniversary after its waiting period."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -138,8 +138,8 @@ class EarlyExercisePricer:
         for year, account, base in zip(range(contract.term, self.last_year), walked.account, walked.base, strict=False):
             now, later = paths.discount[:, year], paths.discount[:, year + 1]
             stock = later * paths.stock[:, year + 1] / paths.stock[:, year] - now
-            annuity = later * np.interp(paths.state[:, year + 1], *self._incomes(contract.annuity, year + 1, 0))
-            annuity -= now * np.interp(paths.state[:, year], *self._incomes(contract.annuity, year, 1))
+            annuity = later * self._incomes(contract.annuity, year + 1, 0)(paths.state[:, year + 1])
+            annuity -= now * self._incomes(contract.annuity, year, 1)(paths.state[:, year])
             exposure = 1 - np.minimum(account / base, 1) ** 2
             gains.append(gains[-1] + exposure * (account * stock - contract.payout_rate * base * annuity))
         choices, hedge = walked.choices, np.array(gains)
@@ -181,15 +181,23 @@ class EarlyExercisePricer:
 
     def _seen(self, contract: GMIB, year: int, account: Array, base: Array, rates: Array) -> tuple[Array, Array]:
         """The regression's variables, and what exercise adds to the account for each 1 of base."""
-        income = contract.payout_rate * np.interp(rates, *self._incomes(contract.annuity, year, 0))
+        income = contract.payout_rate * self._incomes(contract.annuity, year, 0)(rates)
         states = np.array([account / base, rates, contract.premium / base])
         return states, np.maximum(income - states[0], 0)
 
-    def _income_table(self, annuity: Annuity, year: int, delay: int) -> tuple[Array, Array]:
+    def _income_table(self, annuity: Annuity, year: int, delay: int) -> Callable[[Array], Array]:
         """The price in `year` of the annuity that starts `delay` years later, by rate state."""
         rates = self.market.rates
         states = np.linspace(-8, 8, 2001) * max(float(rates.state_deviation(year)), 0.01)
-        return states, annuity.value(lambda time: rates.bond_price(year + delay + time, time=year, state=states))
+        prices = annuity.value(lambda time: rates.bond_price(year + delay + time, time=year, state=states))
+
+        def price(state: Array) -> Array:
+            # The grid is even, which spares the search that `np.interp` would make.
+            places = (state - states[0]) / (states[1] - states[0])
+            left = np.clip(places.astype(int), 0, states.size - 2)
+            return np.asarray(prices[left] + (places - left) * (prices[left + 1] - prices[left]))
+
+        return price
 
     def _walk(self, contract: GMIB, paths: MarketPaths) -> _Walked:
         self._check(contract)
@@ -220,7 +228,7 @@ class EarlyExercisePricer:
 def _monthly(paths: MarketPaths, times: Array) -> Iterator[Scenarios]:
     """Yearly paths on the engine's dates. They stand still between anniversaries, when only charges fall due."""
     years, first = np.floor(times + 1e-9).astype(int), 0
-    for size in block_sizes(len(paths.stock), 4 * times.size):
+    for size in block_sizes(len(paths.stock), times.size):
         stock, discount, state = (
             np.ascontiguousarray(each[first : first + size].T)[years]
             for each in (paths.stock, paths.discount, paths.state)

@@ -17,7 +17,7 @@ class OpenProblems(Inputs):
 
     # Hedges: the paths that fit one, and those that judge a yearly and a static one.
     fit_paths: int = size(20_000, quick=2000)
-    hedge_paths: int = size(2000, quick=150)
+    hedge_paths: int = size(1600, quick=150)
     static_paths: int = size(10_000, quick=2000)
     # Round numbers of the size usual for a stock index, and fitted to no prices. The mean variance is the benchmark's.
     variance_reversion: float = Field(default=1.5, ge=0, le=30)
