@@ -17,6 +17,11 @@ def lean_kernel(function: Function) -> Function:
     return kernel(function, _nrt=False, no_cfunc_wrapper=True)
 
 
+def summing_kernel(function: Function) -> Function:
+    """A `kernel` whose sums may be taken in any order, so they vectorise. Its last bits depend on the processor."""
+    return kernel(function, fastmath={"reassoc", "contract", "nsz"}, no_cfunc_wrapper=True)
+
+
 def inlined(function: Function) -> Function:
     """A part that is pasted into its one caller, and so is not optimised twice."""
     return cast(Function, numba.njit(inline="always")(function))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gmxb._jit import kernel
+from gmxb._jit import kernel_part, summing_kernel
 from gmxb._types import Array
 
 # Callers scale their problems to order one.
@@ -12,7 +12,7 @@ _RIDGE = 1e-13
 _MOST_STEPS = 2000
 
 
-@kernel
+@summing_kernel
 def minimise_quadratic(
     hessian: Array, linear: Array, normals: Array, offsets: Array, upper: Array, point: Array
 ) -> bool:
@@ -98,7 +98,7 @@ def minimise_quadratic(
     return False
 
 
-@kernel
+@kernel_part
 def _solve(system: Array, count: int, solution: Array) -> None:
     """Gaussian elimination with partial pivoting; column `count` is the right-hand side."""
     for a in range(count):

@@ -7,7 +7,7 @@ pass over the hinges, and the number of steps hardly grows with their number.
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb._jit import kernel
+from gmxb._jit import kernel_part, summing_kernel
 from gmxb._types import Array
 
 SOLVED, INFEASIBLE, UNBOUNDED, STALLED = 0, 1, 2, 3
@@ -16,7 +16,7 @@ _FLAT = 1e-10
 _MOST_STEPS = 5000
 
 
-@kernel
+@summing_kernel
 def descend(
     normals: Array, offsets: Array, weights: Array, linear: Array, lower: Array, upper: Array, point: Array
 ) -> int:
@@ -75,11 +75,12 @@ def descend(
                 room = max(((upper[j] if move > 0 else lower[j]) - point[j]) / move, 0.0)
                 if room < step:
                     step, entering = room, -1 - j
+        for i in range(count):
+            distance[i] = max(-residual[i] / rate[i], 0.0) if side[i] * rate[i] < -_FLAT else np.inf
         found = 0
         for i in range(count):  # no branch here, because which hinges lie ahead is unpredictable
-            distance[i] = max(-residual[i] / rate[i], 0.0)
-            ahead[found] = i
-            found += (side[i] * rate[i] < -_FLAT) & (distance[i] < step)
+            ahead[np.uint64(found)] = i
+            found += distance[i] < step
         passed = _kinks_passed(ahead, found, distance, rate, weights, -slope - _FLAT / 2)
         if passed < found:
             entering = ahead[passed]
@@ -104,7 +105,7 @@ def descend(
     return STALLED
 
 
-@kernel
+@kernel_part
 def _kinks_passed(
     ahead: NDArray[np.int64], found: int, distance: Array, rate: Array, weights: Array, descent: float
 ) -> int:
@@ -134,7 +135,7 @@ def _kinks_passed(
     return low
 
 
-@kernel
+@kernel_part
 def _set_side(hinge: int, new: float, side: Array, gradient: Array, normals: Array, weights: Array) -> None:
     if (new > 0) != (side[hinge] > 0):
         change = weights[hinge] if new > 0 else -weights[hinge]
@@ -143,7 +144,7 @@ def _set_side(hinge: int, new: float, side: Array, gradient: Array, normals: Arr
     side[hinge] = new
 
 
-@kernel
+@kernel_part
 def _exchange(edges: Array, released: int, entering: int, normals: Array, overlap: Array) -> None:
     """Update the inverse of the basis when `entering` takes the slot `released`; `overlap` is scratch space."""
     size = overlap.size

@@ -7,7 +7,7 @@ A position is its starting value plus a purchase less a sale. Both are non-negat
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb._jit import kernel
+from gmxb._jit import kernel_part, summing_kernel
 from gmxb._types import Array
 from gmxb.hedging.optimisers._active_set import minimise_quadratic
 from gmxb.hedging.optimisers._edge_descent import INFEASIBLE, SOLVED, STALLED, descend
@@ -19,7 +19,7 @@ _JITTER = 1e-10
 _GOLDEN_RATIO = 0.6180339887498949
 
 
-@kernel
+@summing_kernel
 def solve_mean_square(
     moments: Array, terms: Array, budget: Array, mean_payoff: float
 ) -> tuple[Array, NDArray[np.int64]]:
@@ -53,7 +53,7 @@ def solve_mean_square(
     return positions, status
 
 
-@kernel
+@summing_kernel
 def solve_cte(
     outcomes: Array, tail: float, terms: Array, budget: Array, mean_payoff: float
 ) -> tuple[Array, NDArray[np.int64]]:
@@ -78,8 +78,10 @@ def solve_cte(
         )
         if status[p] != SOLVED:
             continue
+        floors = np.zeros(trades.size)
         # The last unknown is the threshold, measured from the mean loss so that the edges are less skewed.
-        last, hinges = trades.size, scenarios + limits.size
+        last = _join_free_trades(terms[p], which, units, floors, room, rows, trades)
+        hinges = scenarios + limits.size
         normals, offsets, weights = np.zeros((last + 1, hinges)), np.empty(hinges), np.empty(hinges)
         linear, lower, upper, point = np.empty(last + 1), np.zeros(last + 1), np.empty(last + 1), np.zeros(last + 1)
         linear[last], lower[last], upper[last] = 1.0, -np.inf, np.inf
@@ -96,17 +98,17 @@ def solve_cte(
         for j in range(last):
             k, share = which[j], units[j] / money
             linear[j] = abs(share) * terms[p, COST, k] - share * centre[k]
-            upper[j], point[j] = room[j], trades[j]
+            lower[j], upper[j], point[j] = floors[j], room[j], trades[j]
             for n in range(scenarios):
                 normals[j, n] = share * (centre[k] - outcomes[p, k, n])
             for row in range(limits.size):
                 normals[j, scenarios + row] = rows[j, row]
         status[p] = descend(normals, offsets, weights, linear, lower, upper, point)
-        _settle(start, terms[p], which, units, point)
+        _settle(start, terms[p], which, units[:last], point)
     return positions, status
 
 
-@kernel
+@summing_kernel
 def _trades(
     terms: Array, sizes: Array, budget: float, mean_payoff: float, start: Array
 ) -> tuple[float, NDArray[np.int64], Array, Array, Array, Array, Array, int]:
@@ -157,7 +159,25 @@ def _trades(
     return money, which, units, room, normals, offsets, point, status
 
 
-@kernel
+@kernel_part
+def _join_free_trades(
+    terms: Array, which: NDArray[np.int64], units: Array, floors: Array, room: Array, normals: Array, point: Array
+) -> int:
+    """Make one unknown of either sign from a sale and a purchase with no cost or limit; return how many are left."""
+    kept = 0
+    for j in range(units.size):
+        last = kept - 1
+        if kept and which[last] == which[j] and terms[COST, which[j]] == 0 and min(room[last], room[j]) == np.inf:
+            floors[last], point[last] = -np.inf, point[last] - point[j]
+            continue
+        which[kept], units[kept], room[kept], point[kept] = which[j], units[j], room[j], point[j]
+        for row in range(normals.shape[1]):
+            normals[kept, row] = normals[j, row]
+        kept += 1
+    return kept
+
+
+@kernel_part
 def _settle(positions: Array, terms: Array, which: NDArray[np.int64], units: Array, point: Array) -> None:
     for j in range(units.size):
         positions[which[j]] += units[j] * point[j]

@@ -11,6 +11,7 @@ from gmxb._types import Array, OptionKind
 from gmxb.hedging.optimisers._edge_descent import SOLVED, UNBOUNDED
 from gmxb.hedging.optimisers._programmes import COST, HELD, LOWER, PRICE, UPPER, solve_cte, solve_mean_square
 from gmxb.hedging.optimisers.one_period import UnboundedHedgeError
+from gmxb.hedging.semi_static._option_values import fill_payoffs, fill_prices, second_moments
 from gmxb.hedging.semi_static.liabilities import LiabilityState
 from gmxb.hedging.semi_static.strategies import SemiStaticStrategy
 from gmxb.markets.black import black_price
@@ -21,6 +22,7 @@ STOCK, BOND, FIRST_OPTION = range(3)
 # The share of sub-scenarios that each screen leaves out at either end (Marshall 2011, section 4.3.3).
 # One screen further, no option is left.
 _SCREENS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.4)
+_LEAST_DEVIATION = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -62,35 +64,46 @@ class Offer:
         self.menu, self.market, self.later, self.notional = menu, market, later, notional
         self.expiry = later.time if menu.rolling else term
         self.strikes = np.r_[menu.puts, menu.calls] * (now.stock if menu.rolling else np.ones_like(now.stock))
-        self.prices = self.values(now)[:, :, 0]
+        self.prices = self.values(now)
         self.widest = np.zeros(len(targets), dtype=int)
-        self.outcomes = self.values(later, wanted=self.allowed(self.widest), spare=1)
-        self.outcomes[:, -1] = targets
+        self.outcomes = self._outcomes(targets)
 
-    def values(self, state: LiabilityState, *, wanted: NDArray[np.bool_] | None = None, spare: int = 0) -> Array:
-        """Each instrument's value, of shape (paths, instruments + spare, scenarios). Options not wanted may be 0."""
-        stock, rates, puts = self.notional * state.stock, self.market.rates, self.menu.puts.size
-        strikes = self.notional * self.strikes[:, :, None]
-        values = np.zeros((len(stock), FIRST_OPTION + strikes.shape[1] + spare, stock.shape[1]))
-        values[:, STOCK], values[:, BOND] = stock, self.notional
-        if state.time < self.later.time:
-            values[:, BOND] *= rates.bond_price(self.later.time, time=state.time, state=state.rate_state)
-        options = values[:, FIRST_OPTION : FIRST_OPTION + strikes.shape[1]]
+    def values(self, state: LiabilityState) -> Array:
+        """Each instrument's value in a realised state, of shape (paths, instruments)."""
+        stock, puts, bond = self.notional * state.stock, self.menu.puts.size, self._bond(state, self.expiry)
+        strikes = self.notional * self.strikes * bond
         if state.time == self.expiry:
-            np.subtract(strikes[:, :puts], stock[:, None], out=options[:, :puts])
-            np.subtract(stock[:, None], strikes[:, puts:], out=options[:, puts:])
-            np.maximum(options, 0, out=options)
-        elif options.size:
-            bond = rates.bond_price(self.expiry, time=state.time, state=state.rate_state)
+            options = [np.maximum(strikes[:, :puts] - stock, 0), np.maximum(stock - strikes[:, puts:], 0)]
+        else:
             deviation = self.market.forward_deviation(self.expiry - state.time)
-            kinds: dict[OptionKind, slice] = {"put": slice(puts), "call": slice(puts, None)}
-            mask = np.ones(self.strikes.shape, dtype=bool) if wanted is None else wanted
-            for kind, chosen in kinds.items():
-                path, option = np.nonzero(mask[:, chosen])
-                strike = strikes[:, chosen][path, option] * bond[path]
-                price = black_price(kind, forward=stock[path], strike=strike, deviation=deviation)
-                options[:, chosen][path, option] = price
-        return values
+            kinds: dict[OptionKind, Array] = {"put": strikes[:, :puts], "call": strikes[:, puts:]}
+            options = [
+                black_price(kind, forward=stock, strike=each, deviation=deviation)
+                for kind, each in kinds.items()
+                if each.size
+            ]
+        return np.hstack([stock, self.notional * self._bond(state, self.later.time), *options])
+
+    def _bond(self, state: LiabilityState, maturity: float) -> Array:
+        if state.time == maturity:
+            return np.ones_like(state.stock)
+        return self.market.rates.bond_price(maturity, time=state.time, state=state.rate_state)
+
+    def _outcomes(self, targets: Array) -> Array:
+        """The instruments and then the target in each sub-scenario. Options that no screen lets through are 0."""
+        later, (paths, scenarios) = self.later, targets.shape
+        stock = self.notional * later.stock
+        outcomes = np.empty((paths, self.prices.shape[1] + 1, scenarios))
+        outcomes[:, STOCK], outcomes[:, BOND], outcomes[:, -1] = stock, self.notional, targets
+        if self.strikes.size:
+            options = (self.notional * self.strikes, self.menu.puts.size, self._widely_allowed)
+            if later.time == self.expiry:
+                fill_payoffs(outcomes, stock, *options)
+            else:
+                bond = np.broadcast_to(self._bond(later, self.expiry), stock.shape).copy()
+                deviation = float(self.market.forward_deviation(self.expiry - later.time))
+                fill_prices(outcomes, stock, *options, bond=bond, deviation=max(deviation, _LEAST_DEVIATION))
+        return outcomes
 
     def allowed(self, screens: NDArray[np.int_]) -> NDArray[np.bool_]:
         """Which options pass each path's screen (Marshall 2011, eqs 4.12-4.13)."""
@@ -130,7 +143,8 @@ class Offer:
     def _terms(self, screens: NDArray[np.int_], *, short: bool) -> Array:
         terms = np.zeros((len(self.prices), 6, self.prices.shape[1]))
         terms[:, PRICE], terms[:, LOWER, :FIRST_OPTION], terms[:, UPPER, :FIRST_OPTION] = self.prices, -np.inf, np.inf
-        terms[:, UPPER, FIRST_OPTION:] = np.where(self.allowed(screens), np.inf, 0)
+        allowed = self.allowed(screens) if screens.any() else self._widely_allowed
+        terms[:, UPPER, FIRST_OPTION:] = np.where(allowed, np.inf, 0)
         if short:
             terms[:, LOWER] -= terms[:, UPPER]
         return terms
@@ -150,6 +164,10 @@ class Offer:
         return positions, status
 
     @cached_property
+    def _widely_allowed(self) -> NDArray[np.bool_]:
+        return self.allowed(self.widest)
+
+    @cached_property
     def _arbitrage_free(self) -> NDArray[np.int_]:
         """Each path's widest screen with no arbitrage, which is when the worst loss, with no costs, has a minimum."""
         screens = self.widest.copy()
@@ -167,4 +185,4 @@ class Offer:
 
     @cached_property
     def _moments(self) -> Array:
-        return self.outcomes @ self.outcomes.transpose(0, 2, 1) / self.outcomes.shape[2]
+        return second_moments(self.outcomes, self._widely_allowed)

@@ -145,7 +145,7 @@ class SemiStaticHedger:
             states.append(end.map(lambda values: values[:, 0]))
             for options, menu in menus.items():
                 offer = Offer(menu, self.market, now, later, targets, term=term, notional=self.notional)
-                closing = offer.values(end)[:, :, 0]
+                closing = offer.values(end)
                 for k, strategy in enumerate(strategies):
                     if strategy.options != options:
                         continue
