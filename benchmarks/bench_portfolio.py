@@ -29,7 +29,7 @@ FULL = "--full" in sys.argv
 SMALL = 1900
 MARKET = Path(__file__).resolve().parents[1] / "examples" / "market.yaml"
 TABLES = {"M": LifeTable.from_pymort(2585), "F": LifeTable.from_pymort(2586)}
-# lifelib holds about 30 MB for each policy on 1,000 scenarios. The full run lets it fill four fifths of the free memory.
+# lifelib holds about 30 MB for each policy on 1,000 scenarios. The full run lets it fill 80% of the free memory.
 LIFELIB_POLICIES = int(0.8 * os.sysconf("SC_AVPHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 30e6) if FULL else 90
 
 value = partial(value_portfolio, market=read_market(MARKET), mortality=TABLES, cores=1)

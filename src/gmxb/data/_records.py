@@ -6,7 +6,6 @@ Text is read in batches, so that a million rows are never held as strings.
 import codecs
 import csv
 import datetime
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -192,7 +191,8 @@ def _texts(cells: Any) -> NDArray[Any]:
     """Trimmed text, with one string for each distinct value."""
     codes, distinct = pd.factorize(cells if isinstance(cells, pd.Series) else np.array(cells, dtype=object))
     texts = [str(int(each) if isinstance(each, float) and each.is_integer() else each).strip() for each in distinct]
-    return np.array([*(text[2:-1] if text[:2] + text[-1:] == '=""' else text for text in texts), ""], dtype=object)[codes]
+    texts = [text[2:-1] if text[:2] + text[-1:] == '=""' else text for text in texts]  # a spreadsheet's guard
+    return np.array([*texts, ""], dtype=object)[codes]
 
 
 def _is_numeric(cells: Any) -> bool:
