@@ -45,7 +45,7 @@ gmxb.value(gmxb.GMMB(term=10, fee=0.01, age=60), market, mortality=men)
 #
 # | Family | Promise |
 # | --- | --- |
-# | GMDB, GMMB, GMAB | A floor under the account: on death, at maturity, or on several dates with a fresh floor each time |
+# | GMDB, GMMB, GMAB | A floor under the account: on death, at maturity, or renewed on several dates |
 # | GMWB, GLWB | A fixed income even from an empty account: until the premium is returned, or for life |
 # | GMIB, GAO | A life income at a guaranteed rate: on a base that only grows, or on the account itself |
 #
