@@ -1,6 +1,5 @@
 """The package's one figure style."""
 
-import io
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeAlias
@@ -10,9 +9,10 @@ import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
+
+from gmxb._raster import png_bytes as png_bytes
 
 # The saved data that a figure is drawn from, by name.
 Frames: TypeAlias = Mapping[str, pd.DataFrame]
@@ -32,6 +32,7 @@ STYLE: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
     "grid.color": "#E6E6E6",
     "font.size": 9,
+    "text.hinting": "no_hinting",
     "figure.titlesize": 11,
     "figure.dpi": 110,
     "legend.fontsize": 8,
@@ -87,13 +88,3 @@ def footnote(figure: Figure, text: str) -> None:
     """A line under the panels, for what the reader must know: stand-in data, an assumed input, a figure of ours."""
     earlier = figure.get_supxlabel()
     figure.supxlabel(f"{earlier}\n{text}" if earlier else text, fontsize=8, color=GREY, style="italic", wrap=True)
-
-
-def png_bytes(figure: Figure) -> bytes:
-    """The finished figure. Laying it out here spares the trial drawing that `savefig` would make."""
-    canvas = FigureCanvasAgg(figure)
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-        figure.set_layout_engine("none")
-    canvas.print_png(picture := io.BytesIO(), metadata={"Software": None})
-    return picture.getvalue()
