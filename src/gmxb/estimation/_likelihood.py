@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_banded
 from scipy.optimize import OptimizeResult, minimize
 from scipy.special import ndtri
+from statsmodels.tools.numdiff import approx_fprime, approx_hess3
 
 from gmxb._checks import check_range
 from gmxb._types import Array
@@ -99,23 +100,25 @@ def observed_information(
     """
     free = [i for i, name in enumerate(names) if name not in on_bound and name not in held]
     sizes = np.broadcast_to(steps, point.shape)[free]
-    moves = np.eye(point.size)[free] * sizes[:, None]
-    matrix = np.zeros((len(free), len(free)))
-    slope = function(point) if is_gradient else None
-    for i, move in enumerate(moves):
-        if is_gradient:
-            matrix[i] = (slope - function(point + move))[free] / sizes[i]
-            continue
-        for j, other in enumerate(moves[: i + 1]):
-            corners = [function(point + step) for step in (move - other, other - move, move + other, -move - other)]
-            matrix[i, j] = matrix[j, i] = np.dot(corners, (1, 1, -1, -1)) / (4 * sizes[i] * sizes[j])
+
+    def at_free(values: Array) -> Any:
+        moved = point.astype(float)
+        moved[free] = values
+        return function(moved)
+
+    if not free:
+        matrix = np.zeros((0, 0))
+    elif is_gradient:
+        matrix = -approx_fprime(point[free], lambda values: at_free(values)[free], sizes).reshape(len(free), -1)
+    else:
+        matrix = -approx_hess3(point[free], at_free, sizes)
     matrix = (matrix + matrix.T) / 2
     notes = [f"On a bound, so without a standard error: {', '.join(on_bound)}."] if on_bound else []
     notes += [f"Held, not estimated: {', '.join(held)}."] if held else []
     if free and not _is_definite(matrix):
         notes.append(f"No standard errors for {', '.join(names[i] for i in free)}: the data do not identify them all.")
         return pd.DataFrame(), tuple(notes)
-    labels, scales = [names[i] for i in free], np.broadcast_to(units, point.shape)[free]
+    labels, scales = pd.Index([names[i] for i in free]), np.broadcast_to(units, point.shape)[free]
     return pd.DataFrame(matrix / np.outer(scales, scales), labels, labels), tuple(notes)
 
 

@@ -1,5 +1,6 @@
 """The regime-switching log-likelihood and its exact gradient, in the coordinates that the search uses."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gmxb._types import Array
-from gmxb.estimation.regime_filter import regime_scores, run_filter
+from gmxb.estimation.regime_filter import regime_scores, run_filter, two_regime_gradient
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class RegimeLikelihood:
     def first_move(self) -> int:
         return self.regimes * (3 if self.centre else 2)
 
+    @property
+    def is_rsln2(self) -> bool:
+        return self.regimes == 2 and not self.centre
+
     @cached_property
     def is_move(self) -> Any:
         return ~np.eye(self.regimes, dtype=bool)
@@ -37,6 +42,8 @@ class RegimeLikelihood:
         return matrix
 
     def with_gradient(self, point: Array) -> tuple[float, Array]:
+        if self.is_rsln2:
+            return two_regime_gradient(self.values, point)
         mu, sigma, *a = point[: self.first_move].reshape(-1, self.regimes)
         transition = self.transition(point[self.first_move :])
         # The stationary law solves pi (I - P + 1) = 1, so a change in P moves it by pi dP times this inverse.
@@ -67,6 +74,8 @@ class RegimeLikelihood:
         return np.concatenate([mu, np.log(sigma), a if self.centre else [], angles.ravel()])
 
     def cost(self, point: Array) -> tuple[float, Array]:
+        if self.is_rsln2:
+            return self._rsln2_cost(*point.tolist())
         natural = self.natural(point)
         value, slope = self.with_gradient(natural)
         slope[self.regimes : 2 * self.regimes] *= natural[self.regimes : 2 * self.regimes]
@@ -78,6 +87,16 @@ class RegimeLikelihood:
             onward += shares[:, piece] * by_move[:, piece]
         by_move *= _unbroken(shares) * np.sin(2 * angles)
         return -value / self.values.size, -slope / self.values.size
+
+    def _rsln2_cost(
+        self, mu1: float, mu2: float, log1: float, log2: float, angle1: float, angle2: float
+    ) -> tuple[float, Array]:
+        """`cost` in plain numbers, since numpy's calls would take ten times as long as the filter."""
+        sigma1, sigma2 = math.exp(log1), math.exp(log2)
+        natural = np.array([mu1, mu2, sigma1, sigma2, math.sin(angle1) ** 2, math.sin(angle2) ** 2])
+        value, slope = two_regime_gradient(self.values, natural)
+        slope *= (1, 1, sigma1, sigma2, math.sin(2 * angle1), math.sin(2 * angle2))
+        return -value / self.values.size, slope / -self.values.size
 
 
 def _unbroken(shares: Array) -> Array:

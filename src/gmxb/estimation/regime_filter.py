@@ -148,6 +148,55 @@ def _forward_backward(log_density: Array, moves: Array, start: Array) -> tuple[f
 
 
 @kernel
+def two_regime_gradient(values: Array, point: Array) -> tuple[float, Array]:
+    """RSLN-2's log-likelihood and its gradient in `point`: mu1, mu2, sigma1, sigma2, p12, p21.
+
+    It is `_forward_backward` written out for the model that is fitted most, with the same guards.
+    """
+    mu1, mu2, sigma1, sigma2, p12, p21 = point[0], point[1], point[2], point[3], point[4], point[5]
+    stay1, leave1 = max(1 - p12, 0.0) + _LEAST_PROBABILITY, p12 + _LEAST_PROBABILITY
+    stay2, leave2 = max(1 - p21, 0.0) + _LEAST_PROBABILITY, p21 + _LEAST_PROBABILITY
+    switching = p12 + p21 + 1e-13  # a chain that never switches starts in either regime alike
+    start1, start2 = (p21 + 0.5e-13) / switching, (p12 + 0.5e-13) / switching
+    inverse1, inverse2, log1, log2 = 1 / sigma1, 1 / sigma2, math.log(sigma1), math.log(sigma2)
+
+    # Forward: keep the law before each date, and each regime's density over the date's likelihood.
+    kept, calm, wild = np.empty((values.size, 4)), start1, start2
+    log_likelihood, product = -values.size * math.log(2 * math.pi) / 2, 1.0
+    for t in range(values.size):
+        first = -0.5 * ((values[t] - mu1) * inverse1) ** 2 - log1
+        second = -0.5 * ((values[t] - mu2) * inverse2) ** 2 - log2
+        ratio = max(math.exp(-abs(first - second)), 1e-150)
+        density1, density2 = (1.0, ratio) if first > second else (ratio, 1.0)
+        joint1, joint2 = (calm * stay1 + wild * leave2) * density1, (calm * leave1 + wild * stay2) * density2
+        scale = 1 / (joint1 + joint2)
+        kept[t, 0], kept[t, 1], kept[t, 2], kept[t, 3] = calm, wild, density1 * scale, density2 * scale
+        calm, wild = joint1 * scale, joint2 * scale
+        log_likelihood += max(first, second)
+        product *= joint1 + joint2
+        if product < 1e-100:
+            log_likelihood, product = log_likelihood + math.log(product), 1.0
+
+    # Backward: each date's smoothed probabilities weigh its slopes.
+    slope, later1, later2 = np.zeros(6), 1.0, 1.0
+    for t in range(values.size - 1, -1, -1):
+        calm, wild, onward1, onward2 = kept[t, 0], kept[t, 1], kept[t, 2] * later1, kept[t, 3] * later2
+        weight1, weight2 = (calm * stay1 + wild * leave2) * onward1, (calm * leave1 + wild * stay2) * onward2
+        score1, score2 = (values[t] - mu1) * inverse1, (values[t] - mu2) * inverse2
+        slope[0] += weight1 * score1 * inverse1
+        slope[1] += weight2 * score2 * inverse2
+        slope[2] += weight1 * (score1**2 - 1) * inverse1
+        slope[3] += weight2 * (score2**2 - 1) * inverse2
+        slope[4] += calm * (onward2 - onward1)
+        slope[5] += wild * (onward1 - onward2)
+        later1, later2 = stay1 * onward1 + leave1 * onward2, leave2 * onward1 + stay2 * onward2
+    # The moves also set the stationary law that the chain starts from.
+    slope[4] += start1 * (later2 - later1) / switching
+    slope[5] += start2 * (later1 - later2) / switching
+    return log_likelihood + math.log(product), slope
+
+
+@kernel
 def two_regime_log_likelihood(
     returns: Array, mu1: float, sigma1: float, p12: float, mu2: float, sigma2: float, p21: float
 ) -> float:

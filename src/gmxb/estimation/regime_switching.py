@@ -84,16 +84,15 @@ def _fit(
     likelihood = RegimeLikelihood(sample.values, regimes, centre)
     a = float(np.clip(np.corrcoef(sample.values[1:], sample.values[:-1])[0, 1], -0.999, 0.999)) if centre else 0.0
     noise = np.sqrt(1 - a**2)
-    points = [
-        likelihood.search_point(mu, noise * sigma, np.full(regimes, a), p) for mu, sigma, p in _guesses(regimes, starts)
-    ]
+    guesses = _guesses(regimes, starts - (start is not None))
+    points = [likelihood.search_point(mu, noise * sigma, np.full(regimes, a), p) for mu, sigma, p in guesses]
     if start is not None:
         if start.chain.regimes != regimes or start.parameter_sets:
             raise ValueError(f"start must be one model of {regimes} regimes, got one of {start.chain.regimes}")
         given = start.rescaled(shift=-sample.centre / sample.spread, scale=1 / sample.spread)
         sigma = check_range("the sigma of start", given.sigma, above=0)
         lags = getattr(given, "a", np.zeros(regimes))
-        points = [likelihood.search_point(given.mu, sigma, lags, given.chain.transition), *points[:-1]]
+        points = [likelihood.search_point(given.mu, sigma, lags, given.chain.transition), *points]
 
     floor, reach = np.log(sigma_floor * noise), 10 * np.abs(sample.values).max()
     bounds = [(-reach, reach)] * regimes + [(floor, np.log(reach))] * regimes
@@ -125,6 +124,8 @@ def _best_fit(
 
 def _guesses(regimes: int, count: int) -> list[tuple[Array, Array, Array]]:
     """A calm, rising regime beside wilder, falling ones; then scattered points, the same in every fit."""
+    if not count:
+        return []
     leave = np.linspace(0.05, 0.2, regimes)[:, None]
     usual = np.where(np.eye(regimes), 1 - leave, leave / (regimes - 1))
     guesses = [(np.linspace(0.1, -0.3, regimes), np.geomspace(0.75, 1.6, regimes), usual)]

@@ -24,7 +24,17 @@ from gmxb._files import write_whole
 from gmxb.replication.process import prepare_job
 
 CLIENT = Path(__file__).parent / "workflow" / "run.py"
-_STACK = ("numpy", "pandas", "pydantic.main", "scipy.optimize", "scipy.stats", "scipy.interpolate", "numba", "pymort")
+_STACK = (
+    "numpy",
+    "pandas",
+    "pydantic.main",
+    "scipy.optimize",
+    "scipy.stats",
+    "scipy.interpolate",
+    "numba",
+    "pymort",
+    "statsmodels.tsa.stattools",
+)
 _DRAWING = ("matplotlib.figure", "matplotlib.backends.backend_agg", "PIL.PngImagePlugin")
 _NOTEBOOKS = ("jupytext", "nbclient", "ipykernel.kernelapp")
 
