@@ -3,10 +3,12 @@
 import hashlib
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -47,11 +49,33 @@ def kernel(function: Function, **options: Any) -> Function:
         folder = Path(usual or Path(function.__code__.co_filename).parent / "__pycache__")
         configuration.CACHE_DIR = str(folder / hashlib.sha256(sources).hexdigest()[:12])
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+        return cast(
+            Function, _compiled_once(numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+        )
     except RuntimeError:  # numba found no folder that it may write to
         return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
     finally:
         configuration.CACHE_DIR = usual
+
+
+def _compiled_once(dispatcher: Any) -> Any:
+    """A process that needs a kernel which another is compiling waits for it, and then finds it in the cache."""
+    if not hasattr(dispatcher, "compile"):  # NUMBA_DISABLE_JIT is set
+        return dispatcher
+    usual = dispatcher.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        # Numba's own lock comes first, or two threads could each hold what the other waits for.
+        with global_compiler_lock, ExitStack() as held:
+            with suppress(ImportError, OSError):  # with no locks, each compiles for itself
+                import fcntl
+
+                path = Path(dispatcher.stats.cache_path, f"{dispatcher.__module__}.{dispatcher.__name__}.lock")
+                fcntl.flock(held.enter_context(path.open("a")), fcntl.LOCK_EX)
+            return usual(signature)
+
+    dispatcher.compile = compile_in_turn
+    return dispatcher
 
 
 def _kernel_modules(name: str, seen: set[str]) -> set[str]:

@@ -32,6 +32,7 @@ class Study:
     needs : studies of the same work whose `compute` returns something that this one reads with `Run.result_of`.
     shards : if positive, ``shard(run, index, count)`` runs as that many jobs, and `compute` merges `Run.shards`.
     memory_mb : what a cluster should reserve for one job.
+    early : run it first, since it is short and compiles a kernel that other studies would wait for.
     """
 
     exhibits: tuple[str, ...] = ()
@@ -40,6 +41,7 @@ class Study:
     needs: tuple[str, ...] = ()
     shards: int = 0
     memory_mb: int = 1000
+    early: bool = False
 
 
 class Result(NamedTuple):

@@ -100,12 +100,12 @@ class Plan:
         return [self.shard_stamp(job, index) for index in range(job.study.shards)]
 
     def priority(self, job: Job) -> int:
-        """What the shards wait for comes first, then the shards, at 3, and figures last.
+        """What compiles for others comes first, then the shards, at 3, and figures last.
 
         The other studies of a sharded work come late, so as not to compile the same kernels at the same time.
         """
         sharded = [other for other in self.jobs if other.study.shards and other.source == job.source]
-        if any(job in needed_by(other) for other in sharded):
+        if job.study.early or any(job in needed_by(other) for other in sharded):
             return 4
         return 0 if job.figures else 1 if sharded else 2
 

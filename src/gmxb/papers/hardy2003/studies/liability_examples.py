@@ -13,6 +13,7 @@ from gmxb.papers.recipe import Run, Study
 from gmxb.valuation.cash_flows import project
 
 STUDY = Study(
+    early=True,
     exhibits=(
         "table_6_1",
         "table_6_3",
