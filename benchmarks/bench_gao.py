@@ -70,6 +70,7 @@ def measure() -> Iterator[Ratio]:
         other=plain.seconds * PATHS / PLAIN_PATHS,
         agreement=agree(ours.answer[:PLAIN_PATHS], plain.answer, within=1e-3, unit="per 100, on any path"),
         at_least=10,
+        headline="Annuity option, hedged daily",
     )
 
     times = np.arange(361) / 12
@@ -85,6 +86,7 @@ def measure() -> Iterator[Ratio]:
             paths.answer[:, -1].mean(), MODEL.mean(30, short_rate=0.05), within=4 * error, unit="in the mean"
         ),
         at_least=0.5,
+        scaling=True,
     )
 
     contract, market = EIA(design="car", cap=0.1), PriceIndex(rate=0.06, dividend_yield=0.02, volatility=0.25)

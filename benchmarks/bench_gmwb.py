@@ -63,6 +63,7 @@ def measure() -> Iterator[Ratio]:
             ours=ours.seconds,
             other=other.seconds,
             at_least=5,
+            headline="GMWB fair fee, optimal withdrawal" * (grids == 3),
             agreement=f"{gap}; error {1e4 * abs(ours.answer.value - reference):.1g} bp",
         )
     ours = timed(partial(withdrawal_value, replace(CONTRACT, fee=reference), MARKET, grids=3))

@@ -27,6 +27,7 @@ def measure() -> Iterator[Ratio]:
         other=simulated.seconds,
         agreement=agree(exact.answer, simulated.answer.value, within=4 * simulated.answer.std_error),
         at_least=20,
+        headline="GMIB on the two-factor lattice",
     )
 
 

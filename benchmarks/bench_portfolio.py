@@ -63,6 +63,7 @@ def speed(folder: Path) -> Iterator[Ratio]:
             other=steps / 300e6,
             agreement="not applicable",
             at_least=target,
+            scaling=True,
         )
 
 
@@ -81,7 +82,7 @@ def growth(folder: Path) -> Iterator[Ratio]:
         large, other_seconds, other_memory = measured(policies, scenarios)
         gap = (large.net.value - small.net.value) / small.net.std_error
         agreement = agree(gap, 0, within=4, unit="standard errors") if policies == SMALL else "not applicable"
-        row = partial(Ratio, against=against, agreement=agreement)
+        row = partial(Ratio, scaling=True, against=against, agreement=agreement)
         yield row(task=task, ours=seconds, other=other_seconds, at_most=11)
         yield row(task=f"{task}: memory, the book included", ours=memory, other=other_memory, unit="MB", at_most=1.5)
 
@@ -113,6 +114,7 @@ def against_lifelib() -> Iterator[Ratio]:
             own.answer / scale, other.answer / scale, within=1e-9, unit="of the greatest value, on its draws"
         ),
         at_least=100,
+        headline="Portfolio of maturity benefits",
     )
 
 
@@ -142,13 +144,15 @@ def at_full_size(folder: Path) -> Iterator[Ratio]:
     run(19, 100, 1)  # compiles
     two, one = run(190_000, 1000, 2), run(190_000, 1000, 1)
     task = "`gmxb portfolio` on 190,000 policies, 1,000 scenarios and two cores"
-    row = partial(Ratio, agreement=agree(*(pd.read_csv(folder / out / "policies.csv") for out in "12"), within=0))
+    row = partial(
+        Ratio, scaling=True, agreement=agree(*(pd.read_csv(folder / out / "policies.csv") for out in "12"), within=0)
+    )
     yield row(task=f"{task}, by the clock", against="Two minutes", ours=two.clock, other=120, at_least=1)
     yield row(task=f"{task}, by the clock", against="One core", ours=two.clock, other=one.clock, at_least=1.8)
     yield row(task=f"{task}: resident memory", against="1 GB", ours=two.megabytes, other=1000, unit="MB", at_least=1)
     small, task = run(19_000, 1000, 1), "`gmxb portfolio` on 19,000 policies and 1,000 scenarios"
     for against, large in (("190,000 policies", one), ("10,000 scenarios", run(19_000, 10_000, 1))):
-        row = partial(Ratio, against=against, agreement="not applicable")
+        row = partial(Ratio, scaling=True, against=against, agreement="not applicable")
         yield row(task=task, ours=small.cpu, other=large.cpu, at_most=11)
         yield row(task=f"{task}: resident memory", ours=small.megabytes, other=large.megabytes, unit="MB", at_most=1.5)
 

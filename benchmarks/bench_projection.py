@@ -66,7 +66,15 @@ def against_lifelib() -> Iterator[Ratio]:
     scores = [(a.value - b.value) / np.hypot(a.std_error, b.std_error) for a, b in pairs]
     task, against = "Nine GMABs on 10,000 paths", "lifelib's CashValue_ME_EX1"
     agreement = agree(scores, 0, within=4, unit="standard errors")
-    yield Ratio(task=task, against=against, ours=own.seconds, other=other.seconds, agreement=agreement, at_least=20)
+    yield Ratio(
+        task=task,
+        against=against,
+        ours=own.seconds,
+        other=other.seconds,
+        agreement=agreement,
+        at_least=20,
+        headline="Projection engine: nine GMABs",
+    )
     same_draws = project_many(contracts, returns.mu + returns.sigma * shocks, rate=RATE)
     scale = contracts[0].initial_guarantee
     by_path = [each.npv / scale for each in same_draws]
@@ -98,6 +106,7 @@ def against_dynamic_lapses() -> Iterator[Ratio]:
             same_draws / scale, other.answer / scale, within=1e-9, unit="of the greatest claim, by path, on its draws"
         ),
         at_least=50,
+        headline="Projection engine: dynamic lapses",
     )
 
 
@@ -118,6 +127,7 @@ def against_release() -> Iterator[Ratio]:
             other=released[name][0],
             agreement=agree(losses, released[name][1], within=1e-8, unit="per 100, by path"),
             at_least=1,
+            scaling=True,
         )
 
 
@@ -138,6 +148,7 @@ def against_draws(paths: int = 100_000) -> Iterator[Ratio]:
         other=other.seconds,
         agreement="not applicable",
         at_least=0.333,
+        scaling=True,
     )
 
 
@@ -154,8 +165,10 @@ def scaling() -> Iterator[Ratio]:
     means = [mean_estimate(each.answer.npv) for each in (small, large)]
     agreement = agree(means[0].value, means[1].value, within=4 * means[0].std_error)
     task, against = "Hedged 20-year GMAB under RSLN, 10,000 paths", "The same on a million paths"
-    yield Ratio(task=task, against="One second", ours=seconds, other=1, agreement=agreement, at_least=1)
-    yield Ratio(task=task, against=against, ours=seconds, other=large.seconds, agreement=agreement, at_most=120)
+    yield Ratio(task=task, against="One second", ours=seconds, other=1, agreement=agreement, at_least=1, scaling=True)
+    yield Ratio(
+        task=task, against=against, ours=seconds, other=large.seconds, agreement=agreement, at_most=120, scaling=True
+    )
 
     model, estimates = Lognormal.from_parameters(basis.models.lognormal), []
 
@@ -173,6 +186,7 @@ def scaling() -> Iterator[Ratio]:
         unit="MB",
         agreement=agree(estimates[0].value, estimates[1].value, within=4 * estimates[0].std_error),
         at_most=1.5,
+        scaling=True,
     )
 
 

@@ -1,6 +1,7 @@
 """The RSLN-2 fit against statsmodels and hmmlearn, and Metropolis-Hastings against the same chain on statsmodels."""
 
 import math
+import warnings
 
 import numpy as np
 from harness import Ratio, agree, show, timed
@@ -17,6 +18,7 @@ from gmxb.markets.equity.regime_switching import RSLN
 from gmxb.papers.hardy2003.inputs.mcmc import MCMC
 
 # A rough guess, as a user would make one. Returns are in percent, which suits the other packages' tolerances.
+warnings.filterwarnings("ignore", "parameters are decimals")
 START = RSLN.from_parameters({"mu1": 1.0, "sigma1": 3.0, "p12": 0.1, "mu2": -1.0, "sigma2": 6.0, "p21": 0.2})
 SWEEPS, SHORT_SWEEPS = 10_000, 100
 
@@ -44,7 +46,7 @@ def _fits(returns: Array) -> list[Ratio]:
     cases = (
         (task, "statsmodels MarkovRegression", one_start, lambda: by_statsmodels(point), 1e-3, 15),
         # hmmlearn also fits the law of the first regime, which adds a little likelihood.
-        (task, "hmmlearn, scaled, to 0.0001 and without errors", one_start, by_hmmlearn, 0.1, 1),
+        (task, "hmmlearn, scaled, to 0.0001 and without errors", one_start, by_hmmlearn, 0.1, 5),
         (
             "RSLN-2 fit from our six default starts",
             "statsmodels, one default start",
@@ -59,7 +61,15 @@ def _fits(returns: Array) -> list[Ratio]:
         other = timed(call, repeats=5)
         gap = agree(ours.answer, other.answer, within=within, unit="in log-likelihood")
         rows.append(
-            Ratio(task=name, against=against, ours=ours.seconds, other=other.seconds, agreement=gap, at_least=target)
+            Ratio(
+                task=name,
+                against=against,
+                ours=ours.seconds,
+                other=other.seconds,
+                agreement=gap,
+                at_least=target,
+                headline="RSLN-2 fit" * (name == task),
+            )
         )
     return rows
 
@@ -86,7 +96,7 @@ def _chains(returns: Array) -> list[Ratio]:
         repeats=1,
         warm_up=False,
     )
-    task, against = "10,000 MCMC sweeps of RSLN-2, in about 1 s", "the same sampler on statsmodels' likelihood"
+    task, against = "10,000 MCMC sweeps of RSLN-2", "the same sampler on statsmodels' likelihood"
     return [Ratio(task=task, against=against, ours=ours.seconds, other=other.seconds, agreement=gap)]
 
 

@@ -71,6 +71,7 @@ def market_rows() -> Iterator[Ratio]:
             other=other.seconds,
             agreement=agree(gaps, 0, within=4, unit="standard errors from a put's Fourier price"),
             at_least=20 if whole else None,
+            headline="Heston scenarios" * (name.startswith("Feller") and not whole),
         )
     yield Ratio(
         task=f"Black-Scholes scenarios for the engine, {SIZE}",
@@ -79,6 +80,7 @@ def market_rows() -> Iterator[Ratio]:
         other=timed(lambda: np.random.default_rng(1).standard_normal((STEPS, PATHS)), repeats=5).seconds,
         agreement="not applicable",
         at_least=1,
+        scaling=True,
     )
 
 
@@ -95,6 +97,7 @@ def measure() -> Iterator[Ratio]:
         other=other.seconds,
         agreement=same_law(ours.answer[:, -1], other.answer[:, -1]),
         at_least=10,
+        headline="Hull-White scenarios",
     )
 
     normals = timed(lambda: rng.standard_normal((STEPS, PATHS)), repeats=5)
@@ -122,7 +125,12 @@ def measure() -> Iterator[Ratio]:
         row = {"task": f"{name}, {SIZE}", "ours": ours.seconds}
         yield Ratio(against="pyesg", other=other.seconds, agreement=agreement, at_least=1, **row)
         yield Ratio(
-            against="Drawing the normals alone", other=normals.seconds, agreement="not applicable", at_least=0.5, **row
+            against="Drawing the normals alone",
+            other=normals.seconds,
+            agreement="not applicable",
+            at_least=round(1 / 1.4, 3),
+            scaling=True,
+            **row,
         )
 
 

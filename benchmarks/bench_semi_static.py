@@ -41,6 +41,7 @@ def against_nesting() -> Ratio:
         other=slow.seconds * PATHS / NESTED_PATHS,
         agreement=gap,
         at_least=50,
+        headline="Semi-static hedge of the GMIB",
     )
 
 
@@ -108,6 +109,7 @@ def memory() -> Ratio:
         unit="MB",
         agreement=agree(found[0], found[1][:PATHS], within=0, unit="$ on the shared paths"),
         at_most=1.2,
+        scaling=True,
     )
 
 

@@ -59,9 +59,22 @@ def measure() -> list[Ratio]:
         task = f"Least CTE, portfolio {name.upper()}, 20,000 scenarios"
         gap = agree(small.value(ours.answer, "cte"), general.answer.fun, within=1e-4, unit="$")
         rows.append(
-            Ratio(task=task, against="HiGHS", ours=ours.seconds, other=general.seconds, agreement=gap, at_least=5)
+            Ratio(
+                task=task,
+                against="HiGHS",
+                ours=ours.seconds,
+                other=general.seconds,
+                agreement=gap,
+                at_least=5,
+                headline="Static hedge of least CTE" * (not rows),
+            )
         )
-        growth = {"against": "200,000 scenarios", "agreement": check_on_worst(large, tenfold.answer), "at_most": 12}
+        growth = {
+            "against": "200,000 scenarios",
+            "agreement": check_on_worst(large, tenfold.answer),
+            "at_most": 12,
+            "scaling": True,
+        }
         rows.append(Ratio(task=f"{task}: time", ours=ours.seconds, other=tenfold.seconds, **growth))
         memory = peak_megabytes(solve_small), peak_megabytes(solve_large)
         rows.append(Ratio(task=f"{task}: memory", ours=memory[0], other=memory[1], unit="MB", **growth))

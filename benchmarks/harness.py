@@ -3,14 +3,19 @@
 Both sides of a row run in one process on one thread, and `measure` raises if their answers differ.
 """
 
+import json
+import os
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+ROWS_FILE = "GMXB_BENCH_ROWS"
 
 
 class Timed(NamedTuple):
@@ -22,7 +27,11 @@ class Timed(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Ratio:
-    """One row of the table: `other` / `ours`, both in `unit`, which should reach `at_least` or stay under `at_most`."""
+    """One row of the table: `other` / `ours`, both in `unit`, which should reach `at_least` or stay under `at_most`.
+
+    A `headline`, which names the row in a few words, also puts it in the first table. A row of `scaling` compares
+    with a budget or with ourselves, not with another way to do the task.
+    """
 
     task: str
     against: str
@@ -32,6 +41,8 @@ class Ratio:
     unit: str = "s"
     at_least: float | None = None
     at_most: float | None = None
+    headline: str = ""
+    scaling: bool = False
 
     @property
     def ratio(self) -> float:
@@ -80,6 +91,14 @@ def agree(ours: ArrayLike, other: ArrayLike, *, within: float, unit: str = "") -
 
 
 def show(rows: Iterable[Ratio]) -> None:
-    """Print rows of the table as they are measured."""
+    """Print rows as they are measured. `run.py` names a file in $GMXB_BENCH_ROWS to collect them."""
     for row in rows:
-        print(f"| {' | '.join(row.cells())} |", flush=True)
+        print(table_line(row.cells()), flush=True)
+        if name := os.environ.get(ROWS_FILE):
+            with Path(name).open("a", encoding="utf-8") as file:
+                print(json.dumps(asdict(row), default=float), file=file)
+
+
+def table_line(cells: Iterable[str]) -> str:
+    """A line of a Markdown table."""
+    return f"| {' | '.join(cells)} |"
