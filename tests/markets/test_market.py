@@ -25,6 +25,7 @@ from gmxb.markets import (
     YieldCurve,
     black_price,
 )
+from gmxb.numerics.exponentials import exponentiate
 
 CURVE = YieldCurve(maturities=(1, 10), yields=(0.02, 0.04))
 RATES = HullWhite(curve=CURVE, mean_reversion=0.1, volatility=0.015)
@@ -314,3 +315,9 @@ def test_the_vectorised_functions_are_the_library_s():
     turns = [complex(*ours.circle(x / 2)) for x in points]
     np.testing.assert_allclose(turns, np.exp(1j * np.pi * points), rtol=0, atol=3e-15)
     assert np.isnan(ours.exp(np.nan))
+
+
+def test_bulk_exponentials_are_numpys_to_round_off():
+    powers = np.r_[np.linspace(-700, 700, 2001), -np.inf, -800, 800, np.inf, np.nan]
+    with np.errstate(over="ignore"):
+        np.testing.assert_allclose(exponentiate(powers.copy()), np.exp(powers), rtol=1e-15)

@@ -1,6 +1,5 @@
 """The accounts of a delta hedge, along the states that the engine has recorded. Arrays are (dates, paths)."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 
 from gmxb._jit import kernel
 from gmxb._types import Array
+from gmxb.numerics.vector_math import log
 
 
 class TradingRule(NamedTuple):
@@ -24,17 +24,20 @@ class TradingRule(NamedTuple):
 def look_up(table: Array, scale: float, account: Array, base: Array) -> None:
     """Turn the account and the base, in place, into the stock and the bonds that the table asks for."""
     middle, places = table.shape[1] // 2, np.empty(account.shape[1])
+    starts = np.empty(places.size, np.uint64)
     for date in range(account.shape[0]):
         row, funds, levels = table[date].ravel(), account[date], base[date]
         for path in range(places.size):
-            places[path] = math.log(max(funds[path] / max(levels[path], 1e-100), 1e-300))
+            places[path] = log(min(max(funds[path] / max(levels[path], 1e-100), 1e-300), 1e300))
         for path in range(places.size):
             places[path] = middle * (1 + places[path] / (abs(places[path]) + scale))
         for path in range(places.size):
             # A cubic through four nodes on one side of the money, where the grid's spacing has a kink.
             low = middle * (places[path] >= middle)
-            node = min(max(int(places[path]) - 1, low), low + middle - 3)
-            z, at = places[path] - node, np.uint64(2 * node)
+            node = min(max(np.int32(places[path]) - 1, low), low + middle - 3)
+            places[path], starts[path] = places[path] - node, 2 * node
+        for path in range(places.size):
+            z, at = places[path], starts[path]
             outer, inner = z * (z - 3) / 2, (z - 1) * (z - 2) / 6
             a, b, c, d = inner * (3 - z), outer * (z - 2), outer * (1 - z), inner * z
             levels[path] *= (

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.contracts.gao import GAO
 from gmxb.lives.annuities import Annuity
-from gmxb.markets.black import black_delta, black_price
+from gmxb.markets.black import black_d1
 from gmxb.markets.equity.regime_switching import RSAR
 from gmxb.markets.equity.returns import ReturnModel
 
@@ -88,8 +89,9 @@ def lognormal_gao_hedge(
     deviation = check_range("volatility", volatility, at_least=0) * math.sqrt(contract.term - time)
     forward = contract.payout_rate * check_range("annuity_price", annuity_price, at_least=0)
     size = contract.exposure * check_range("growth", growth, at_least=0)
-    value = black_price("call", forward=forward, strike=1.0, deviation=deviation)
-    return size * value, size * forward * black_delta("call", forward=forward, strike=1.0, deviation=deviation)
+    d1 = black_d1(forward=forward, strike=1.0, deviation=deviation)
+    annuities = forward * ndtr(d1)
+    return size * (annuities - ndtr(d1 - deviation)), size * annuities
 
 
 @checked

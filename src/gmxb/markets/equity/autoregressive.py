@@ -45,7 +45,10 @@ class Lognormal(ScalarModel):
         return replace(self, mu=shift + scale * self.mu, sigma=scale * self.sigma)
 
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
-        return self.mu + self.sigma * rng.standard_normal((steps, paths))
+        returns = rng.standard_normal((steps, paths))
+        returns *= self.sigma
+        returns += self.mu
+        return returns
 
     def _steps(self, steps: int, paths: int, rng: np.random.Generator) -> Iterable[Array]:
         return (self._draw(1, paths, rng)[0] for _ in range(steps))

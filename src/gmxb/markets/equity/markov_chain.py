@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -81,6 +82,12 @@ class MarkovChain:
         offsets = np.arange(paths) * self.regimes * own
         regimes = np.zeros((steps, paths), dtype=np.int8)
         regimes[0] = (rng.random((paths, 1)) >= np.cumsum(self.first_law, axis=-1)[..., :-1]).sum(axis=1)
+        if self.regimes == 2:  # the same draws, with no look-up
+            after_first, after_second = (thresholds[0, regime::2].copy() for regime in (0, 1))
+            for previous, row in pairwise(regimes.view(np.bool_)):
+                uniforms = rng.random(paths)
+                np.bitwise_or((uniforms >= after_first) & ~previous, (uniforms >= after_second) & previous, out=row)
+            return regimes.T
         for step in range(1, steps):
             rows, uniforms = offsets + regimes[step - 1], rng.random(paths)
             for threshold in thresholds:

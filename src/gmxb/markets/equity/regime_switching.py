@@ -1,5 +1,6 @@
 """Return models that a Markov chain of regimes drives. Regimes are numbered from 0."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -104,7 +105,13 @@ class RSLN(_Switching):
 
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
         regimes = self.chain.simulate(steps=steps, paths=paths, rng=rng).T
-        returns = rng.standard_normal((steps, paths))
+        returns = np.ascontiguousarray(rng.standard_normal((steps, paths)))
+        # The numbers are the same either way, and the gain is not worth importing numba for.
+        if "numba" in sys.modules and self.mu.ndim == self.sigma.ndim == 1:
+            from gmxb.markets.equity._regime_kernel import scale_by_regime
+
+            scale_by_regime(returns.reshape(-1), regimes.reshape(-1), self.mu.copy(), self.sigma.copy())
+            return returns
         for row, regime in zip(returns, regimes, strict=True):
             row *= _in_regime(self.sigma, regime)
             row += _in_regime(self.mu, regime)
@@ -155,4 +162,5 @@ class RSAR(_Switching):
 
 
 def _in_regime(values: Array, regime: NDArray[np.int8]) -> Array:
-    return values.take(regime if values.ndim == 1 else np.arange(0, values.size, values.shape[1]) + regime)
+    places = regime if values.ndim == 1 else np.arange(0, values.size, values.shape[1]) + regime
+    return values.take(places, mode="clip")  # they are in range, and checking is slow

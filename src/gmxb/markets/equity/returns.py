@@ -19,6 +19,7 @@ from gmxb._types import Array
 __all__ = ["ReturnModel"]
 
 _DRAWS_PER_CHUNK = 2_000_000
+_WORTH_COMPILING = 2_000_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,11 +45,16 @@ class ReturnModel(ABC):
     def simulate(self, *, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """The total return index, of shape (paths, steps + 1), starting at 1."""
         self._check_sizes(steps, paths)
-        index = np.zeros((steps + 1, paths))
+        index = np.empty((steps + 1, paths))
+        index[0] = 0.0
         # Several times faster than cumsum, which would stride down each path in turn.
         for step, row in enumerate(self._steps(steps, paths, rng)):
             np.add(index[step], row, out=index[step + 1])
-        return np.exp(index, out=index).T
+        if index.size < _WORTH_COMPILING:
+            return np.exp(index, out=index).T
+        from gmxb.numerics.exponentials import exponentiate  # numba is slow to import
+
+        return exponentiate(index).T
 
     @checked
     def accumulation_factors(self, *, steps: int, paths: int, rng: np.random.Generator) -> Array:

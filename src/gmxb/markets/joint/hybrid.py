@@ -1,6 +1,6 @@
 """A lognormal stock correlated with Hull-White interest rates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -116,10 +116,24 @@ class HybridMarket:
         check_count("paths", paths)
         if drift is not None:
             check_rate("drift", drift)
-        points = sobol_normals(steps=times.size - 1, factors=3, paths=paths, rng=rng) if sobol else None
+        steps = times.size - 1
+        if sobol:
+            points = sobol_normals(steps=steps, factors=3, paths=paths, rng=rng)
+            return self._driven(times, points, paths, drift, SOBOL_BATCHES)
+        return self._driven(times, (rng.standard_normal((3, paths)) for _ in range(steps)), paths, drift, None)
+
+    def from_sobol(self, *, times: ArrayLike, points: Array) -> MarketPaths:
+        """Paths under Q from the `sobol_normals` of three factors, which several markets can then share."""
+        times, points = check_times(times), check_range("points", points)
+        if points.ndim != 3 or points.shape[:2] != (times.size - 1, 3):
+            raise ValueError(f"points must have shape ({times.size - 1}, 3, paths), got {points.shape}")
+        return self._driven(times, points, points.shape[2], None, SOBOL_BATCHES)
+
+    def _driven(
+        self, times: Array, shocks: Iterable[Array], paths: int, drift: float | None, batches: int | None
+    ) -> MarketPaths:
         state, log_discount, log_stock = np.zeros((3, times.size, paths))
-        for k in range(1, times.size):
-            normals = rng.standard_normal((3, paths)) if points is None else points[k - 1]
+        for k, normals in enumerate(shocks, start=1):
             state[k], integral, log_return = self.step(times[k - 1], times[k], state[k - 1], normals, drift=drift)
             log_discount[k] = log_discount[k - 1] - integral
             log_stock[k] = log_stock[k - 1] + log_return
@@ -130,5 +144,5 @@ class HybridMarket:
             discount=np.exp(log_discount, out=log_discount).T,
             stock=np.exp(log_stock, out=log_stock).T,
             drift=drift,
-            batches=SOBOL_BATCHES if sobol else None,
+            batches=batches,
         )

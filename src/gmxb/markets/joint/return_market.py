@@ -48,6 +48,8 @@ class ReturnMarket:
 
     def scenarios(self, times: Array, *, paths: int, rng: np.random.Generator) -> Iterator[Scenarios]:
         """The paths in blocks."""
+        from gmxb.numerics.exponentials import exponentiate  # numba is slow to import
+
         ends = times * (self.returns.periods_per_year if isinstance(self.returns, ReturnModel) else 12)
         periods = math.ceil(ends[-1] - 1e-9)
         on_periods = ends.size == periods + 1 and np.allclose(ends, np.arange(periods + 1))
@@ -55,17 +57,19 @@ class ReturnMarket:
         for block in self._log_returns(periods, times.size - 1, paths, rng):
             logs = np.empty((periods + 1, len(block)))
             logs[0] = 0.0
-            for first in range(0, len(block), _TILE):
-                logs[1:, first : first + _TILE] = block[first : first + _TILE].T
-            for previous, row in pairwise(logs):  # faster than cumsum, which strides down each path in turn
-                row += previous
+            if (moves := block.T).strides[1] != moves.itemsize:
+                moves = logs[1:]
+                for first in range(0, len(block), _TILE):
+                    moves[:, first : first + _TILE] = block[first : first + _TILE].T
+            # Faster than cumsum, which strides down each path in turn.
+            for (previous, row), move in zip(pairwise(logs), moves, strict=True):
+                np.add(previous, move, out=row)
             if not on_periods:
                 before = np.minimum(ends.astype(int), periods - 1)
                 logs = logs[before] + (logs[before + 1] - logs[before]) * (ends - before)[:, None]
             if logs.min() < _LEAST_LOG_LEVEL:
                 np.maximum(logs, _LEAST_LOG_LEVEL, out=logs)
-            with np.errstate(over="ignore"):
-                levels = np.exp(logs, out=logs)
+            levels = exponentiate(np.ascontiguousarray(logs))
             yield Scenarios(times=times, levels=levels[:, None], discount=discount, rate_state=state)
 
     def _log_returns(self, periods: int, steps: int, paths: int, rng: np.random.Generator) -> Iterator[Array]:

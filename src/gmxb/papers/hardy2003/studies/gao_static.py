@@ -35,7 +35,8 @@ def compute(run: Run) -> None:
                 rows.append(
                     keys | {"capital": capital, "yield_volatility": volatility} | _summary(sample, costs[method])
                 )
-            tails = [cte(pair[0], level).value for level in _LEVELS]
+            ordered = np.sort(pair[0])  # which makes each level's selection quick
+            tails = [cte(ordered, level).value for level in _LEVELS]
             curves.append(pd.DataFrame(keys | {"level": _LEVELS, "cte": np.round(tails, 4)}))
     run.save("ours_gao_static", pd.DataFrame(rows))
     run.save("gao_static_curves", pd.concat(curves))
