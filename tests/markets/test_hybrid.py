@@ -4,6 +4,7 @@ import QuantLib as ql
 from scipy.integrate import quad
 
 from gmxb.markets import HullWhite, HybridMarket, YieldCurve, black_delta, black_price
+from gmxb.markets.sampling import sobol_normals
 from gmxb.numerics import ornstein_uhlenbeck as ou
 from gmxb.valuation import mean_estimate
 
@@ -111,3 +112,13 @@ def test_short_rates_alone_have_the_exact_law(rng):
     np.testing.assert_allclose(rates.mean(axis=0), model.short_rate([0, 0.5, 7]), atol=4e-4)
     assert np.cov(rates[:, 1:].T)[0, 1] == pytest.approx(model.state_deviation(0.5) ** 2 * np.exp(-1.3), rel=0.1)
     np.testing.assert_allclose(rates.std(axis=0), model.state_deviation([0, 0.5, 7]), rtol=0.01, atol=1e-12)
+
+
+def test_shared_sobol_points_give_the_simulated_paths():
+    rates = HullWhite(curve=YieldCurve.flat(0.04), mean_reversion=0.1, volatility=0.01)
+    market, times = HybridMarket(rates=rates, volatility=0.2), np.arange(4)
+    points = sobol_normals(steps=3, factors=3, paths=128, rng=np.random.default_rng(1))
+    simulated = market.simulate(times=times, paths=128, rng=np.random.default_rng(1), sobol=True)
+    np.testing.assert_array_equal(market.from_sobol(times=times, points=points).stock, simulated.stock)
+    with pytest.raises(ValueError, match=r"shape \(2, 3, paths\)"):
+        market.from_sobol(times=times[:3], points=points)

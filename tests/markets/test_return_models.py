@@ -135,3 +135,14 @@ def test_wilkie_long_run_dividend_yield(rng):
 def test_bad_models_are_refused(build, words):
     with pytest.raises(ValueError, match=words):
         build()
+
+
+def test_compiled_and_plain_regime_draws_are_the_same():
+    pytest.importorskip("numba")  # once it is loaded, shared parameters take the compiled way
+    shared = {"mu1": 0.01, "sigma1": 0.03, "p12": 0.1, "mu2": -0.02, "sigma2": 0.08, "p21": 0.3}
+    by_path = {name: np.full(50, value) for name, value in shared.items()}
+    draws = [
+        RSLN.from_parameters(each).log_returns(steps=40, paths=50, rng=np.random.default_rng(1))
+        for each in (shared, by_path)
+    ]
+    np.testing.assert_array_equal(*draws)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -74,9 +75,8 @@ def search(cost: Callable[[Array], Any], start: Any, bounds: Sequence[Any], *, s
     `success` is judged by the gradient, since the line search also gives up at a maximum reached to round-off.
     """
     options = {"ftol": 1e-14, "gtol": 3e-7, "maxiter": 1000, "maxcor": 20}
-    result: OptimizeResult = minimize(
-        cost, start, jac=slope or "3-point", method="L-BFGS-B", bounds=bounds, options=options
-    )
+    value, gradient = _apart(cost) if slope else (cost, "3-point")
+    result: OptimizeResult = minimize(value, start, jac=gradient, method="L-BFGS-B", bounds=bounds, options=options)
     move = np.clip(result.x - result.jac, *np.transpose(bounds)) - result.x
     result.success = bool(np.isfinite(result.fun) and np.abs(move).max() < 1e-3)
     return result
@@ -136,6 +136,12 @@ def normal_log_likelihood(errors: Array, variances: float | Array) -> float:
 def normal_scores(below: Array, above: Array) -> Array:
     """Standard normal quantiles from the probabilities below and above, using whichever keeps its precision."""
     return np.where(below < above, 1, -1) * ndtri(np.maximum(np.minimum(below, above), 1e-300))
+
+
+def _apart(cost: Callable[[Array], Any]) -> tuple[Callable[[Array], Any], Callable[[Array], Any]]:
+    """The value and the gradient from one call of `cost`. Scipy's own way takes as long as a compiled likelihood."""
+    both = lru_cache(1)(lambda point: cost(np.frombuffer(point).copy()))
+    return lambda point: both(point.tobytes())[0], lambda point: both(point.tobytes())[1]
 
 
 def _is_definite(matrix: Array) -> bool:

@@ -50,16 +50,15 @@ def regime_probabilities(model: RSLN | RSAR, returns: ArrayLike, *, smoothed: bo
     return pd.DataFrame(chances.T, index=index_of(returns)[-chances.shape[1] :], columns=regimes)
 
 
-def periods_in_regimes(model: RSLN | RSAR, returns: ArrayLike) -> Array:
-    """The expected number of the returns that each regime produced."""
-    return _filter(model, returns)[0].weights.sum(axis=(0, 2))
+def periods_and_residuals(model: RSLN | RSAR, returns: ArrayLike) -> tuple[Array, Array]:
+    """The expected number of the returns that each regime produced, and each return's residual.
 
-
-def regime_residuals(model: RSLN | RSAR, returns: ArrayLike) -> Array:
-    """The normal score of each return's place in its one-step forecast, which is a mixture over the regimes."""
+    That is the normal score of its place in its one-step forecast, which is a mixture over the regimes.
+    """
     result, scores = _filter(model, returns)
     forecast = _forecast(model, result)
-    return normal_scores(*(np.sum(forecast * ndtr(sign * scores), axis=(0, 1)) for sign in (1, -1)))
+    residuals = normal_scores(*(np.sum(forecast * ndtr(sign * scores), axis=(0, 1)) for sign in (1, -1)))
+    return result.weights.sum(axis=(0, 2)), residuals
 
 
 def regime_log_densities(model: RSLN | RSAR, returns: ArrayLike) -> Array:

@@ -13,7 +13,7 @@ from gmxb._types import Array
 from gmxb.estimation._likelihood import Sample, observed_information, search
 from gmxb.estimation._regime_likelihood import RegimeLikelihood
 from gmxb.estimation.fit import Fit
-from gmxb.estimation.regime_filter import periods_in_regimes, regime_residuals
+from gmxb.estimation.regime_filter import periods_and_residuals
 from gmxb.markets.equity.markov_chain import MarkovChain
 from gmxb.markets.equity.regime_switching import RSAR, RSLN
 
@@ -108,14 +108,16 @@ def _best_fit(
     """The first of the searches in which no regime collapsed."""
     models = []
     for found in searches:
-        models.append(model := _ordered_model(likelihood, likelihood.natural(found.x), periods_per_year))
-        if model.sigma[0] > least_sigma and periods_in_regimes(model, sample.values).min() > _LEAST_PERIODS:
-            fit = _report(sample, likelihood, model, least_sigma=least_sigma)
+        model = _ordered_model(likelihood, likelihood.natural(found.x), periods_per_year)
+        periods, residuals = periods_and_residuals(model, sample.values)
+        models.append((model, residuals))
+        if model.sigma[0] > least_sigma and periods.min() > _LEAST_PERIODS:
+            fit = _report(sample, likelihood, model, residuals, least_sigma=least_sigma)
             passed_over = ["A higher likelihood was set aside, as one of its regimes had collapsed."] * (
                 len(models) > 1
             )
             return replace(fit, converged=found.success, notes=(*fit.notes, *passed_over))
-    fit = _report(sample, likelihood, models[0], least_sigma=least_sigma)
+    fit = _report(sample, likelihood, *models[0], least_sigma=least_sigma)
     note = (
         "In every search a regime collapsed, onto the floor on sigma or onto two periods or fewer: try fewer regimes."
     )
@@ -142,7 +144,8 @@ def _ordered_model(likelihood: RegimeLikelihood, point: Array, periods_per_year:
     order = np.argsort(by_regime[1], kind="stable")
     transition = likelihood.transition(point[likelihood.first_move :])[np.ix_(order, order)]
     rounded = np.where(transition < _ZERO, 0, transition)
-    if np.linalg.cond(np.eye(likelihood.regimes) - rounded + 1) < 1 / _ZERO:  # unless that cuts the chain in two
+    # Tiny chances become zero, unless that cuts the chain in two.
+    if not rounded.all() and np.linalg.cond(np.eye(likelihood.regimes) - rounded + 1) < 1 / _ZERO:
         transition = rounded
     chain = MarkovChain(transition=transition / transition.sum(axis=1, keepdims=True))
     fields: dict[str, Any] = dict(zip(("mu", "sigma", "a"), by_regime[:, order], strict=False))
@@ -151,7 +154,9 @@ def _ordered_model(likelihood: RegimeLikelihood, point: Array, periods_per_year:
     return (RSAR if likelihood.centre else RSLN)(**fields, chain=chain, periods_per_year=periods_per_year)
 
 
-def _report(sample: Sample, likelihood: RegimeLikelihood, standard: RSLN | RSAR, *, least_sigma: float) -> Fit[Any]:
+def _report(
+    sample: Sample, likelihood: RegimeLikelihood, standard: RSLN | RSAR, residuals: Array, *, least_sigma: float
+) -> Fit[Any]:
     numbers = range(1, likelihood.regimes + 1)
     names = [f"{kind}{i}" for kind in ("mu", "sigma", "a")[: 2 + bool(likelihood.centre)] for i in numbers]
     names += [f"p{i}{j}" for i, j in permutations(numbers, 2)]
@@ -182,6 +187,6 @@ def _report(sample: Sample, likelihood: RegimeLikelihood, standard: RSLN | RSAR,
         parameters=model.parameters,
         information=information,
         converged=True,
-        residuals=sample.residuals(regime_residuals(standard, sample.values)),
+        residuals=sample.residuals(residuals),
         notes=sample.notes + notes,
     )
