@@ -33,7 +33,7 @@ def figure(work: str, name: str) -> "Figure":
 
 
 def use_house_style() -> None:
-    """Draw your own plots as the package draws its figures, with colours and dashes that a colour-blind reader can part."""
+    """Draw your own plots in the house style, whose colours and dashes a colour-blind reader can tell apart."""
     import matplotlib as mpl
 
     from gmxb.plotting import STYLE
