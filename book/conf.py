@@ -17,6 +17,7 @@ html_static_path = ["static"]
 html_css_files = ["book.css"]
 html_show_copyright = html_show_sphinx = html_copy_source = html_use_index = False
 html_domain_indices = False
+html_show_search_summary = False  # a browser will not fetch them from a folder
 
 
 def setup(app: Sphinx) -> None:

@@ -103,6 +103,9 @@ exhibit("hardy2003", "3.6").table(rows="series=sp500*", columns="aic|sbc")
 
 # %%
 checks = data("hardy2003", "ours_fit_residuals").query("series == 'sp500'")
+checks["model"] = (
+    checks["model"].str.upper().str.replace("_", "-").replace({"LOGNORMAL": "Lognormal", "STABLE": "Stable"})
+)
 names = {"model": "Model", "normality_p": "Normal?", "independence_p": "Independent?", "clustering_p": "No bunching?"}
 Table.of(checks[list(names)].rename(columns=names), "Our p-values of tests on the residuals", formats=".2f")
 
@@ -128,6 +131,9 @@ Table.of(checks[list(names)].rename(columns=names), "Our p-values of tests on th
 claims_table("hardy2003", sections="2|3")
 
 # %% [markdown]
+# Both failures are narrow, and on our rebuilt series. The lognormal model is firmly rejected for its tails, but its
+# test for bunching has a p-value of 0.0505, and the stable law leads by under one point of SBC.
+#
 # ## Exercises
 #
 # **1.** The book leaves out the Depression. Fit two regimes to the US market since 1926, and find the chance of missing

@@ -66,7 +66,8 @@ plt.show()
 
 # %%
 refit = data("hardy2003", "ours_wilkie_fit").query("country == 'us'").dropna(subset="printed")
-refit["parameter"] = refit["parameter"].str.replace("_", ", ")
+series = {"q": "Inflation", "y": "Dividend yield", "d": "Dividends", "c": "Long yield"}
+refit["parameter"] = [f"{series[name[-1]]}: {name[:-2]}" for name in refit["parameter"]]
 names = {
     "parameter": "Parameter",
     "printed": "Printed",

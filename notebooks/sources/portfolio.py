@@ -49,7 +49,8 @@ mortality = {"M": gmxb.LifeTable.from_pymort(2585), "F": gmxb.LifeTable.from_pym
 result = value_portfolio(file, market, mortality=mortality, greeks=True, real_world=market.real_world(0.07))
 print(f"Guarantees {result.guarantee.scaled(1e-6):.2f} million, fees {result.fees.scaled(1e-6):.2f} million")
 shown = result.by_product[["account", "guarantee", "fees", "net"]] / 1e6
-Table.of(shown, "By product, in millions; a positive net is a loss to the insurer", formats=".2f")
+title = "By product, in millions; a positive net is a loss to the insurer"
+Table.of(shown.rename(columns=str.capitalize), title, formats=".2f")
 
 # %% [markdown]
 # The roll-ups at maturity (MBRU, ABRU and IBRU) dominate. Their bases grow at 5%, while under the pricing measure the
@@ -61,7 +62,7 @@ Table.of(shown, "By product, in millions; a positive net is a loss to the insure
 # the yields near one maturity, which tells a hedger which bonds to buy.
 
 # %%
-effects = result.greeks[["net", "net_std_error"]] / 100 / 1e3
+effects = result.greeks[["net", "net_std_error"]].set_axis(["Change", "Standard error"], axis=1) / 100 / 1e3
 Table.of(effects, "Change in the net liability, in thousands, for a rise of 1%", formats=",.1f")
 
 # %% [markdown]

@@ -159,3 +159,8 @@ def test_check_s_exit_status(tmp_path, capsys):
 def test_check_recomputes(capsys):
     assert main(["check", "ho2005", "text_appendix_b", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["numbers"] == 3
+
+
+def test_a_row_is_shown_corrected_only_where_the_slip_reaches_it():
+    page = exhibit("hardy2003", "13.7").table().html()
+    assert (page.count('rowspan="2"'), page.count('rowspan="3"'), page.count(">corrected<")) == (4, 1, 1)

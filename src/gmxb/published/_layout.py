@@ -74,6 +74,7 @@ def _versions(line: Line, corrected: Mapping[Key, Result]) -> list[Cell]:
 def _grid(lines: Sequence[Line], caption: Caption, corrected: Mapping[Key, Result]) -> Panel:
     cells = {(line.row, line.column): _versions(line, corrected) for line in lines}
     rows, columns = (list(dict.fromkeys(keys)) for keys in zip(*cells, strict=True))
+    moved = {row for (row, _), versions in cells.items() if versions[-1].text != versions[1].text}
     body = [
         [
             Cell("" if index else caption.label(row)),
@@ -81,7 +82,7 @@ def _grid(lines: Sequence[Line], caption: Caption, corrected: Mapping[Key, Resul
             *(cells[row, column][index] if (row, column) in cells else Cell("") for column in columns),
         ]
         for row in rows
-        for index, version in enumerate(("printed", "computed", "corrected")[: 2 + bool(corrected)])
+        for index, version in enumerate(("printed", "computed", "corrected")[: 2 + (row in moved)])
     ]
     return Panel(["", "", *map(caption.label, columns)], body, labels=2)
 

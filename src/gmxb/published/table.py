@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gmxb.replication.markdown import markdown_table
@@ -263,10 +264,11 @@ def _text_lines(panel: Panel) -> Iterator[str]:
 
 
 def _html_table(panel: Panel) -> str:
-    def tag(name: str, column: int, text: str, outcome: str = "") -> str:
+    def tag(name: str, column: int, text: str, outcome: str = "", rows: int = 1) -> str:
         style = f'align="{"left" if column < panel.labels else "right"}"' + ' style="text-align:left"' * (
             column < panel.labels
         )
+        style += f' rowspan="{rows}"' * (rows > 1)
         if outcome:
             style += f' title="{MARKS[outcome].meaning}"'
             style += f' style="background:{MARKS[outcome].colour}33"' * bool(MARKS[outcome].colour)
@@ -274,9 +276,16 @@ def _html_table(panel: Panel) -> str:
         return f"<{name} {style}>{text if column < panel.labels or name == 'th' else _unbroken(text)}</{name}>"
 
     head = "".join(tag("th", column, name) for column, name in enumerate(panel.header))
+    # A label spans the unlabelled rows below it, or a long one would push a print and its computed value apart.
+    starts = [index for index, row in enumerate(panel.rows) if row[0].text or not index or panel.labels < 2]
+    spans = {start: end - start for start, end in pairwise([*starts, len(panel.rows)])}
     body = [
-        "".join(tag("td", column, text, row[column].outcome) for column, text in enumerate(_padded(row, panel)))
-        for row in panel.rows
+        "".join(
+            tag("td", column, text, row[column].outcome, 1 if column else spans[index])
+            for column, text in enumerate(_padded(row, panel))
+            if column or index in spans
+        )
+        for index, row in enumerate(panel.rows)
     ]
     return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(f'<tr>{row}</tr>' for row in body)}</tbody></table>"
 
