@@ -24,6 +24,8 @@ def run(rule, out, config, folder):
 
 def test_every_example_is_valid(root):
     for path in (root / "examples").glob("*.yaml"):
+        if path.stem in ("market", "policy"):  # not configs of the workflow
+            continue
         assert settings_from(read_config(path), folder=path.parent).overrides
 
 

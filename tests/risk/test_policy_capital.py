@@ -80,6 +80,8 @@ def test_a_table_refuses_a_policy_that_one_ratio_cannot_describe(contract, reaso
 
 
 def test_the_manual_s_example_prints_what_it_says(root, capsys):
-    code, printed = re.findall(r"```\w+\n(.*?)```", (root / "docs/risk.md").read_text(encoding="utf-8"), re.DOTALL)
-    exec(code, {})
+    page, names = (root / "docs/risk.md").read_text(encoding="utf-8"), {}
+    code, printed, hedging = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    exec(code, names)
     assert capsys.readouterr().out == printed
+    exec(hedging, names)
