@@ -11,6 +11,7 @@ import numpy as np
 
 from gmxb._types import Array
 from gmxb.markets.scenarios import Scenarios, block_sizes
+from gmxb.numerics.draws import draw_normals
 from gmxb.numerics.splines import SplineBasis, least_squares
 from gmxb.projection.engine import Engine, walk_book
 from gmxb.valuation.simulation.states import MOST_FIT_BYTES, STATE_NAMES, scaled_states
@@ -54,7 +55,7 @@ def fit_hedge(
     # Accounts start spread out by a year's variance, so that the fit covers more than the pricing measure would reach.
     variances = volatility**2 * np.diff(times, prepend=-1.0)[:, None]
     for count in block_sizes(paths, times.size):
-        moves = np.sqrt(variances) * rng.standard_normal((times.size, count)) - variances / 2
+        moves = np.sqrt(variances) * draw_normals(rng, (times.size, count)) - variances / 2
         levels = (np.exp(moves.cumsum(axis=0)) / discount[:, None])[:, None]
         state = np.full((times.size, 1), rate_state)
         block = Scenarios(times=times, levels=levels, discount=discount[:, None], rate_state=state)

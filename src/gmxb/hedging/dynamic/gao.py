@@ -19,6 +19,7 @@ from gmxb._progress import progress
 from gmxb._types import Array
 from gmxb.contracts.gao import GAO
 from gmxb.markets.rates.vasicek import Vasicek
+from gmxb.numerics.draws import draw_normals
 from gmxb.valuation.income.gao import annuity_price, critical_rate
 
 __all__ = ["GAOHedge", "GAOHedgeOutcome", "gao_hedge", "simulate_gao_hedge"]
@@ -104,7 +105,7 @@ def simulate_gao_hedge(
     wealth = price * fund
     with progress(steps, "Hedging", unit="steps") as advance:
         for k in range(steps):
-            rate_shocks, fund_shocks = rng.standard_normal((2, paths))
+            rate_shocks, fund_shocks = draw_normals(rng, (2, paths))
             next_rates = decay * rates + shift + deviation * rate_shocks
             log_fund += (drift - volatility**2 / 2) * length + volatility * math.sqrt(length) * fund_shocks
             next_fund = np.exp(log_fund + loading[k + 1] * next_rates - level[k + 1])

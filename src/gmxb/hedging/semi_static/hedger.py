@@ -17,6 +17,7 @@ from gmxb.hedging.semi_static.results import HedgeHistory, SemiStaticResult
 from gmxb.hedging.semi_static.strategies import RollingOptions, SemiStaticStrategy, TermOptions
 from gmxb.markets.equity.returns import ReturnModel
 from gmxb.markets.joint.hybrid import HybridMarket, MarketPaths
+from gmxb.numerics.draws import draw_normals
 
 if TYPE_CHECKING:
     from gmxb.hedging.semi_static._rebalancing import Menu
@@ -204,7 +205,7 @@ class SemiStaticHedger:
     def _sub_scenarios(self, now: LiabilityState, time: float, rng: np.random.Generator) -> LiabilityState:
         # Only the factors that can move the stock or the rate state are drawn.
         factors = 3 if self.market.correlation else 2 if self.market.rates.volatility else 1
-        normals: list[Any] = [*rng.standard_normal((factors, len(now.stock), self.sub_scenarios)), 0.0, 0.0]
+        normals: list[Any] = [*draw_normals(rng, (factors, len(now.stock), self.sub_scenarios)), 0.0, 0.0]
         rate_state, _, log_return = self.market.step(now.time, time, now.rate_state, normals[:3], drift=self.drift)
         return self.liability.advance(now, time=time, growth=np.exp(log_return), rate_state=rate_state)
 

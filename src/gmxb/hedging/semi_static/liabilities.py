@@ -14,6 +14,7 @@ from gmxb._types import Array, OptionKind
 from gmxb.markets.black import black_price, option_sign
 from gmxb.markets.joint.hybrid import HybridMarket
 from gmxb.numerics import ornstein_uhlenbeck as ou
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["EuropeanLiability", "Liability", "LiabilityState", "NestedTarget"]
 
@@ -118,7 +119,7 @@ class NestedTarget:
         state = flat.map(lambda values: values[chosen, None])
         log_discount = np.zeros((len(state.stock), self.inner_paths))
         for year in range(math.floor(state.time + 1e-9) + 1, self.liability.term + 1):
-            normals = rng.standard_normal((3, *log_discount.shape))
+            normals = draw_normals(rng, (3, *log_discount.shape))
             rates, integral, log_return = self.market.step(
                 state.time, year, state.rate_state, normals, drift=self.drift
             )

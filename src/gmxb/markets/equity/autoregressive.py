@@ -12,6 +12,7 @@ from gmxb._checks import InputWarning, check_count, check_range, check_rate, che
 from gmxb._types import Array
 from gmxb.markets.equity.accumulation import LognormalMixture
 from gmxb.markets.equity.returns import ScalarModel
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["AR1", "GARCH", "Lognormal"]
 
@@ -45,7 +46,7 @@ class Lognormal(ScalarModel):
         return replace(self, mu=shift + scale * self.mu, sigma=scale * self.sigma)
 
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
-        returns = rng.standard_normal((steps, paths))
+        returns = draw_normals(rng, (steps, paths))
         returns *= self.sigma
         returns += self.mu
         return returns
@@ -75,7 +76,7 @@ class AR1(ScalarModel):
         return replace(self, mu=shift + scale * self.mu, sigma=scale * self.sigma)
 
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
-        deviations = self.sigma * rng.standard_normal((steps, paths))
+        deviations = self.sigma * draw_normals(rng, (steps, paths))
         for step in range(1, steps):
             deviations[step] += self.a * deviations[step - 1]
         return self.mu + deviations
@@ -129,7 +130,7 @@ class GARCH(ScalarModel):
         return replace(self, mu=shift + scale * self.mu, alpha0=scale**2 * self.alpha0, first_variance=first)
 
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
-        deviations = rng.standard_normal((steps, paths))
+        deviations = draw_normals(rng, (steps, paths))
         variance = self.long_run_variance if self.first_variance is None else self.first_variance
         last = np.zeros(paths)
         for row in deviations:

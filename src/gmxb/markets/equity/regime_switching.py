@@ -14,6 +14,7 @@ from gmxb._types import Array
 from gmxb.markets.equity.accumulation import LognormalMixture
 from gmxb.markets.equity.markov_chain import MarkovChain
 from gmxb.markets.equity.returns import ReturnModel, count_sets, frozen_array
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["RSAR", "RSLN"]
 
@@ -105,7 +106,7 @@ class RSLN(_Switching):
 
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
         regimes = self.chain.simulate(steps=steps, paths=paths, rng=rng).T
-        returns = np.ascontiguousarray(rng.standard_normal((steps, paths)))
+        returns = np.ascontiguousarray(draw_normals(rng, (steps, paths)))
         # The numbers are the same either way, and the gain is not worth importing numba for.
         if "numba" in sys.modules and self.mu.ndim == self.sigma.ndim == 1:
             from gmxb.markets.equity._regime_kernel import scale_by_regime
@@ -150,7 +151,7 @@ class RSAR(_Switching):
 
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
         regimes = self.chain.simulate(steps=steps, paths=paths, rng=rng).T
-        values = rng.standard_normal((steps, paths))
+        values = draw_normals(rng, (steps, paths))
         last_mean = _in_regime(self.mu, regimes[0])
         last = last_mean if self.previous is None else self.previous
         for row, regime in zip(values, regimes, strict=True):

@@ -11,6 +11,7 @@ from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.markets.equity.returns import ReturnModel
 from gmxb.markets.sampling import SOBOL_BATCHES, sobol_normals
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["ReturnScenarios", "draw_scenarios"]
 
@@ -89,9 +90,9 @@ def _shocks(design: Design, steps: int, paths: int, rng: np.random.Generator) ->
     if design == "sobol":
         return sobol_normals(steps=steps, factors=1, paths=paths, rng=rng)[:, 0]
     if design == "antithetic":
-        half = rng.standard_normal((steps, paths // 2))
+        half = draw_normals(rng, (steps, paths // 2))
         return np.stack([half, -half], axis=-1).reshape(steps, paths)
-    shocks = rng.standard_normal((steps, SOBOL_BATCHES, paths // SOBOL_BATCHES))
+    shocks = draw_normals(rng, (steps, SOBOL_BATCHES, paths // SOBOL_BATCHES))
     if design == "moment_matching":
         shocks -= shocks.mean(axis=2, keepdims=True)
         shocks /= shocks.std(axis=2, keepdims=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from gmxb._types import Array
 from gmxb.markets.equity.returns import ScalarModel
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["StochasticVolatility"]
 
@@ -31,7 +32,7 @@ class StochasticVolatility(ScalarModel):
         return replace(self, mu=shift + scale * self.mu, sigma=scale * self.sigma)
 
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
-        shocks = rng.standard_normal((steps, paths))
+        shocks = draw_normals(rng, (steps, paths))
         relative_variance = np.ones(paths)
         for row in shocks:
             relative_variance += self.a * (rng.gamma(self.shape, 1 / self.shape, paths) - relative_variance)

@@ -17,6 +17,7 @@ from gmxb.markets.sampling import SOBOL_BATCHES, sobol_normals
 from gmxb.markets.scenarios import Scenarios
 from gmxb.numerics import ornstein_uhlenbeck as ou
 from gmxb.numerics.correlation import correlation_factor
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["HybridMarket", "MarketPaths"]
 
@@ -120,7 +121,7 @@ class HybridMarket:
         if sobol:
             points = sobol_normals(steps=steps, factors=3, paths=paths, rng=rng)
             return self._driven(times, points, paths, drift, SOBOL_BATCHES)
-        return self._driven(times, (rng.standard_normal((3, paths)) for _ in range(steps)), paths, drift, None)
+        return self._driven(times, (draw_normals(rng, (3, paths)) for _ in range(steps)), paths, drift, None)
 
     def from_sobol(self, *, times: ArrayLike, points: Array) -> MarketPaths:
         """Paths under Q from the `sobol_normals` of three factors, which several markets can then share."""

@@ -10,6 +10,7 @@ from gmxb._checks import check_range, check_volatility
 from gmxb._types import Array
 from gmxb.markets.black import black_delta, black_price
 from gmxb.markets.rates.ho_lee import HoLeeLattice, LatticePaths
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["LatticeMarket", "LatticeScenarios"]
 
@@ -78,7 +79,7 @@ class LatticeMarket:
     @checked
     def discounted_stock(self, paths: LatticePaths, *, rng: np.random.Generator) -> Array:
         """One path of the stock along each rate path, discounted along it: shape (paths, steps + 1)."""
-        own = self._deviation(1) * rng.standard_normal((len(paths.pairs), paths.steps)) - self._deviation(1) ** 2 / 2
+        own = self._deviation(1) * draw_normals(rng, (len(paths.pairs), paths.steps)) - self._deviation(1) ** 2 / 2
         forward = self._forward(np.arange(paths.steps + 1), *paths.legs[paths.pairs.T])
         return forward * np.exp(np.pad(own.cumsum(axis=1), ((0, 0), (1, 0))))
 

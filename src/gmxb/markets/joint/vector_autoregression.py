@@ -8,6 +8,7 @@ from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count
 from gmxb._types import Array
 from gmxb.markets.equity.returns import ReturnModel, frozen_array
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["VAR"]
 
@@ -51,7 +52,7 @@ class VAR(ReturnModel):
         deviations = np.zeros((lags + steps, series, paths))
         if self.recent is not None:
             deviations[:lags] = (self.recent - self.mu)[..., None]
-        deviations[lags:] = np.linalg.cholesky(self.covariance) @ rng.standard_normal((steps, series, paths))
+        deviations[lags:] = np.linalg.cholesky(self.covariance) @ draw_normals(rng, (steps, series, paths))
         for step in range(lags, lags + steps):
             for lag, matrix in enumerate(self.coefficients, start=1):
                 deviations[step] += matrix @ deviations[step - lag]

@@ -10,6 +10,7 @@ from gmxb._arguments import checked
 from gmxb._checks import check_count, check_range
 from gmxb._types import Array
 from gmxb.markets.equity.returns import ScalarModel
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["Wilkie", "WilkiePaths", "WilkieState"]
 
@@ -132,7 +133,7 @@ class Wilkie(ScalarModel):
         inflation, yields, growth, long_yield, log_ratio = np.zeros((5, steps + 1, paths))
         for year in range(steps + 1):
             if year:
-                z_q, z_y, z_d, z_c, z_b = rng.standard_normal((5, paths))
+                z_q, z_y, z_d, z_c, z_b = draw_normals(rng, (5, paths))
                 carried = self.d_y * e_y + self.b_d * e_d
                 e_y, e_d, e_c = self.sigma_y * z_y, self.sigma_d * z_d, self.sigma_c * z_c
                 q = self.mu_q + self.a_q * (q - self.mu_q) + self.sigma_q * z_q

@@ -13,6 +13,7 @@ from gmxb._types import Array, OptionKind
 from gmxb.markets.black import black_price
 from gmxb.markets.curves import YieldCurve
 from gmxb.numerics import ornstein_uhlenbeck as ou
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["HullWhite", "RatePaths"]
 
@@ -126,7 +127,7 @@ class HullWhite:
         check_count("paths", paths)
         state, log_discount = np.zeros((2, times.size, paths))
         for k in range(1, times.size):
-            state[k], integral, _ = self.step(times[k - 1], times[k], state[k - 1], rng.standard_normal((2, paths)))
+            state[k], integral, _ = self.step(times[k - 1], times[k], state[k - 1], draw_normals(rng, (2, paths)))
             np.subtract(log_discount[k - 1], integral, out=log_discount[k])
         return RatePaths(times=times, state=state.T, discount=np.exp(log_discount, out=log_discount).T)
 

@@ -14,6 +14,7 @@ from gmxb.markets.curves import YieldCurve
 from gmxb.markets.rates.hull_white import HullWhite
 from gmxb.markets.rates.short_rates import Measure, ShortRateModel
 from gmxb.numerics import ornstein_uhlenbeck as ou
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["Vasicek"]
 
@@ -61,7 +62,7 @@ class Vasicek(ShortRateModel):
         check_range("length", length, above=0)
         level, speed = self.drift(measure)
         weights = self.volatility * ou.innovation_loadings(speed, length)
-        first, second = rng.standard_normal((2, *np.shape(short_rate)))
+        first, second = draw_normals(rng, (2, *np.shape(short_rate)))
         integral = np.asarray(short_rate) * ou.loading(speed, length) + level * ou.loading_integral(speed, length)
         rate = self.mean(length, short_rate=short_rate, measure=measure) + weights[0, 0] * first
         return rate, integral + weights[1, 0] * first + weights[1, 1] * second

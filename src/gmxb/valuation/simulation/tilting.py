@@ -14,6 +14,7 @@ from gmxb._types import Array
 from gmxb.markets.joint.hybrid import HybridMarket
 from gmxb.markets.scenarios import Scenarios, block_sizes
 from gmxb.numerics import ornstein_uhlenbeck as ou
+from gmxb.numerics.draws import draw_normals
 from gmxb.valuation.income._tilting import linear_forms
 
 _MOST_DATES = 40
@@ -33,7 +34,7 @@ class Tilt(NamedTuple):
         offsets = np.log(self.chances) - np.square(self.shifts).sum(axis=1) / 2
         for size in block_sizes(paths, times.size - 1):
             chosen = rng.choice(self.chances.size, size, p=self.chances)
-            normals = rng.standard_normal((self.shifts.shape[1], size)) + self.shifts[chosen].T
+            normals = draw_normals(rng, (self.shifts.shape[1], size)) + self.shifts[chosen].T
             state, log_discount, log_stock = np.zeros((3, times.size, size))
             for k, step in enumerate(normals.reshape(-1, 3, size)):
                 state[k + 1], interest, growth = market.step(times[k], times[k + 1], state[k], step)

@@ -13,6 +13,7 @@ from gmxb.estimate import Estimate
 from gmxb.lives.lifetime import Lifetime
 from gmxb.lives.mortality import Mortality
 from gmxb.markets.joint.hybrid import HybridMarket
+from gmxb.numerics.draws import draw_normals
 from gmxb.valuation.income._tilting import PLAIN_RATE_VARIANCE, bond_variance, check_fund_variance, check_rate_variance
 from gmxb.valuation.monte_carlo import mean_estimate
 from gmxb.valuation.withdrawals.pde import contract_horizon
@@ -66,7 +67,7 @@ def simulate_withdrawal_value(
     for (start, alive_before), (end, alive) in pairwise(zip(times, life.survival(times), strict=True)):
         drawn, deaths = (0.0 if periods else contract.income * (end - start) / 2), (alive_before - alive) / 2
         received += income_weight(start) * alive_before * drawn + weight * deaths * account
-        state, interest, log_return = market.step(start, end, state, rng.standard_normal((3, paths)))
+        state, interest, log_return = market.step(start, end, state, draw_normals(rng, (3, paths)))
         invested = np.maximum(account - drawn, 0)
         gains[int(5 * start / horizon)] += alive * weight * invested * np.expm1(log_return - interest)
         account = np.maximum(invested * np.exp(log_return - contract.fee * (end - start)) - drawn, 0)

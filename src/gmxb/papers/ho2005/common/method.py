@@ -10,6 +10,7 @@ from gmxb.estimate import Estimate
 from gmxb.markets.joint.lattice_market import LatticeScenarios
 from gmxb.markets.rates.ho_lee import LatticePaths
 from gmxb.markets.rates.linear_path_space import LinearPathSpace
+from gmxb.numerics.draws import draw_normals
 from gmxb.papers.ho2005.inputs.contract import Contract
 from gmxb.papers.ho2005.inputs.market import Market
 from gmxb.valuation.income.lattice_gmib import LatticeGMIB
@@ -34,7 +35,7 @@ def authors_paths(space: LinearPathSpace, count: int | None) -> LatticePaths:
 def shared_normals(paths: LatticePaths, *, replications: int, draws: int, rng: np.random.Generator) -> Array:
     """Stock draws as the authors seem to have made them: paths with the same first-factor leg share theirs."""
     legs, position = np.unique(paths.pairs[:, 0], return_inverse=True)
-    return rng.standard_normal((replications, legs.size, draws))[:, position]
+    return draw_normals(rng, (replications, legs.size, draws))[:, position]
 
 
 def option_values(

@@ -12,6 +12,7 @@ from gmxb.hedging.semi_static._value_table import Axis, ValueTable
 from gmxb.hedging.semi_static.gmib_nesting import GMIBNesting
 from gmxb.hedging.semi_static.liabilities import LiabilityState, Target
 from gmxb.hedging.semi_static.results import HedgeHistory
+from gmxb.numerics.draws import draw_normals
 
 _STEP = 0.2
 
@@ -36,7 +37,7 @@ class NoisyTarget:
 
     def __call__(self, state: LiabilityState, rng: np.random.Generator) -> Array:
         error = self._errors(state.time)(state.memory[0], state.memory[1], 0.0)
-        return self.exact(state, rng) + error * rng.standard_normal(state.shape)
+        return self.exact(state, rng) + error * draw_normals(rng, state.shape)
 
     def _run_pilot(self, time: float) -> ValueTable:
         liability = self.nesting.liability
