@@ -1,22 +1,33 @@
-import numba  # noqa: F401  (the compiled route is taken only once it is imported)
+"""Bulk draws are numpy's own."""
+
+import numba  # noqa: F401  (once it is loaded, large draws take the compiled way)
 import numpy as np
 import pytest
 
-from gmxb.numerics import normals
-from gmxb.numerics.draws import draw_normals
+from gmxb.numerics import _pcg64
+from gmxb.numerics.draws import draw_normals, draw_uniforms
+
+METHODS = pytest.mark.parametrize(("draw", "method"), [(draw_uniforms, "random"), (draw_normals, "standard_normal")])
 
 
-@pytest.mark.parametrize("bits", [np.random.PCG64, np.random.MT19937, np.random.Philox])
-def test_compiled_draws_are_the_generators_own_and_leave_it_where_numpy_would(bits):
-    ours, theirs = np.random.Generator(bits(1)), np.random.Generator(bits(1))
-    np.testing.assert_array_equal(draw_normals(ours, (3, 100_000)), theirs.standard_normal((3, 100_000)))
-    assert normals.fill_normals.signatures
-    assert ours.random() == theirs.random()
+@METHODS
+@pytest.mark.parametrize("bits", [np.random.PCG64, np.random.SFC64])
+@pytest.mark.parametrize("shape", [(5,), (8192,), (3, 3001), (2_000_003,)])
+def test_draws_and_all_that_follow_them_are_numpys(draw, method, bits, shape):
+    ours, plain = (np.random.Generator(bits(7)) for _ in range(2))
+    for rng in (ours, plain):
+        rng.random(dtype=np.float32)  # leaves half a word over
+    np.testing.assert_array_equal(draw(ours, shape), getattr(plain, method)(shape))
+    np.testing.assert_array_equal(ours.random(3, dtype=np.float32), plain.random(3, dtype=np.float32))
 
 
-def test_a_subclass_keeps_its_own_normals():
-    class Zeros(np.random.Generator):
-        def standard_normal(self, size):
-            return np.zeros(size)
+def test_a_normal_may_straddle_two_chunks(monkeypatch):
+    monkeypatch.setattr(_pcg64, "_CHUNK", _pcg64._LANES)  # so many ends that some cut a draw from the tail
+    ours, plain = np.random.default_rng(3), np.random.default_rng(3)
+    np.testing.assert_array_equal(draw_normals(ours, (5_000_000,)), plain.standard_normal(5_000_000))
 
-    assert not draw_normals(Zeros(np.random.PCG64(1)), (100_000,)).any()
+
+@METHODS
+def test_a_generator_of_the_users_own_is_asked(draw, method):
+    own = type("Own", (np.random.Generator,), {method: lambda self, shape: np.ones(shape)})
+    assert (draw(own(np.random.PCG64(1)), (10_000,)) == 1).all()

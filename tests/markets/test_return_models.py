@@ -137,12 +137,12 @@ def test_bad_models_are_refused(build, words):
         build()
 
 
-def test_compiled_and_plain_regime_draws_are_the_same():
-    pytest.importorskip("numba")  # once it is loaded, shared parameters take the compiled way
+@pytest.mark.parametrize("spread", [1.0, np.linspace(0.5, 1.5, 5000)])
+def test_compiled_and_plain_regime_draws_are_the_same(monkeypatch, spread):
     shared = {"mu1": 0.01, "sigma1": 0.03, "p12": 0.1, "mu2": -0.02, "sigma2": 0.08, "p21": 0.3}
-    by_path = {name: np.full(50, value) for name, value in shared.items()}
-    draws = [
-        RSLN.from_parameters(each).log_returns(steps=40, paths=50, rng=np.random.default_rng(1))
-        for each in (shared, by_path)
-    ]
+    model, draws = RSLN.from_parameters({name: value * spread for name, value in shared.items()}), []
+    for compiled in (True, False):
+        for module in ("numerics.draws", "markets.equity.markov_chain", "markets.equity.regime_switching"):
+            monkeypatch.setattr(f"gmxb.{module}.numba_is_loaded", lambda compiled=compiled: compiled)
+        draws.append(model.log_returns(steps=40, paths=5000, rng=np.random.default_rng(1)))
     np.testing.assert_array_equal(*draws)

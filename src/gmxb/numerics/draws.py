@@ -1,4 +1,7 @@
-"""A generator's own standard normals, sooner."""
+"""A generator's own uniforms and normals, bit for bit, several times faster in bulk.
+
+The generator ends in the state that numpy would leave it in, so results do not depend on which way was taken.
+"""
 
 import math
 import sys
@@ -7,21 +10,35 @@ import numpy as np
 
 from gmxb._types import Array
 
-# Fewer do not repay a call into compiled code.
-_FEWEST = 5_000
+_WORTH_A_KERNEL = 5000
+
+
+def numba_is_loaded() -> bool:
+    """Whether kernels are at hand. One that only repeats numpy's numbers is not worth importing numba for."""
+    return "numba" in sys.modules
+
+
+def draw_uniforms(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """``rng.random(shape)``."""
+    if not _takes_kernel(rng, "random", shape):
+        return rng.random(shape)
+    from gmxb.numerics._pcg64 import fill_uniforms
+
+    fill_uniforms(rng, (draws := np.empty(shape)).reshape(-1))
+    return draws
 
 
 def draw_normals(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
-    """What ``rng.standard_normal(shape)`` gives. Numba draws the same numbers in a third of numpy's time.
-
-    Importing numba costs as much as 50 million draws, so it is used only once something else has needed it. A subclass
-    of the generator may have its own normals.
-    """
-    if math.prod(shape) < _FEWEST or "numba" not in sys.modules or type(rng) is not np.random.Generator:
+    """``rng.standard_normal(shape)``."""
+    if not _takes_kernel(rng, "standard_normal", shape):
         return rng.standard_normal(shape)
-    from gmxb.numerics.normals import fill_normals
+    from gmxb.numerics._pcg64 import fill_normals
 
-    values = np.empty(shape)
-    with rng.bit_generator.lock:
-        fill_normals(rng, values.reshape(-1))
-    return values
+    fill_normals(rng, (draws := np.empty(shape)).reshape(-1))
+    return draws
+
+
+def _takes_kernel(rng: np.random.Generator, method: str, shape: tuple[int, ...]) -> bool:
+    overridden = getattr(type(rng), method, None) is not getattr(np.random.Generator, method)
+    usual = not overridden and type(rng.bit_generator) is np.random.PCG64
+    return usual and numba_is_loaded() and math.prod(shape) >= _WORTH_A_KERNEL

@@ -1,10 +1,10 @@
-"""Standard normals in bulk, compiled."""
+"""Standard normals in bulk: Box and Muller's transform of numpy's uniforms, vectorised."""
 
 import math
 
 import numpy as np
 
-from gmxb._jit import kernel, lean_kernel
+from gmxb._jit import lean_kernel
 from gmxb._types import Array
 from gmxb.numerics.vector_math import circle, log
 
@@ -12,7 +12,7 @@ _CHUNK = 32_768  # small enough to stay in cache between the draw and the transf
 
 
 def standard_normals(rng: np.random.Generator, *, out: Array) -> Array:
-    """Fill `out`, which must be contiguous, by Box and Muller's transform of the generator's uniforms, vectorised."""
+    """Fill `out`, which must be contiguous."""
     if not out.flags.c_contiguous:
         raise ValueError("normals can be drawn only into a contiguous array")
     flat = out.reshape(-1)
@@ -22,13 +22,6 @@ def standard_normals(rng: np.random.Generator, *, out: Array) -> Array:
         _box_muller(chunk[: chunk.size // 2], chunk[chunk.size // 2 :])
     rng.standard_normal(out=flat[even:])
     return out
-
-
-@kernel
-def fill_normals(rng: np.random.Generator, out: Array) -> None:
-    """The generator's own normals, for `draw_normals`."""
-    for k in range(out.size):
-        out[k] = rng.standard_normal()
 
 
 @lean_kernel

@@ -79,7 +79,8 @@ class AR1(ScalarModel):
         deviations = self.sigma * draw_normals(rng, (steps, paths))
         for step in range(1, steps):
             deviations[step] += self.a * deviations[step - 1]
-        return self.mu + deviations
+        deviations += self.mu
+        return deviations
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -137,4 +138,5 @@ class GARCH(ScalarModel):
             row *= np.sqrt(variance)
             row += self.a * last
             variance, last = self.alpha0 + self.alpha1 * row**2 + self.beta * variance, row
-        return self.mu + deviations
+        deviations += self.mu
+        return deviations

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -12,10 +11,12 @@ from gmxb._arguments import checked
 from gmxb._checks import check_choice, check_count, check_range
 from gmxb._types import Array
 from gmxb.markets.equity.returns import frozen_array
+from gmxb.numerics.draws import draw_uniforms, numba_is_loaded
 
 __all__ = ["MarkovChain"]
 
 _MOST_SOJOURNS = 5_000_000
+_DRAWS_IN_CACHE = 60_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -82,16 +83,17 @@ class MarkovChain:
         offsets = np.arange(paths) * self.regimes * own
         regimes = np.zeros((steps, paths), dtype=np.int8)
         regimes[0] = (rng.random((paths, 1)) >= np.cumsum(self.first_law, axis=-1)[..., :-1]).sum(axis=1)
-        if self.regimes == 2:  # the same draws, with no look-up
-            after_first, after_second = (thresholds[0, regime::2].copy() for regime in (0, 1))
-            for previous, row in pairwise(regimes.view(np.bool_)):
-                uniforms = rng.random(paths)
-                np.bitwise_or((uniforms >= after_first) & ~previous, (uniforms >= after_second) & previous, out=row)
+        if self.regimes == 2 and numba_is_loaded():
+            from gmxb.markets.equity._regime_kernel import switch_between_two
+
+            to_first, rows = by_regime_and_path(self.transition[..., 0], paths), math.ceil(_DRAWS_IN_CACHE / paths)
+            for step in range(1, steps, rows):
+                switch_between_two(draw_uniforms(rng, (min(rows, steps - step), paths)), to_first, regimes[step - 1 :])
             return regimes.T
         for step in range(1, steps):
-            rows, uniforms = offsets + regimes[step - 1], rng.random(paths)
+            places, draws = offsets + regimes[step - 1], draw_uniforms(rng, (paths,))
             for threshold in thresholds:
-                regimes[step] += uniforms >= threshold.take(rows)
+                regimes[step] += draws >= threshold.take(places)
         return regimes.T
 
     def sojourn_law(self, steps: int, *, regime: int = 0) -> Array:
@@ -120,6 +122,11 @@ class MarkovChain:
                 law[regime] = np.roll(law[regime], 1, axis=axis)
             law = np.tensordot(self.transition, law, axes=(0, 0))
         return np.asarray(law.sum(axis=0))
+
+
+def by_regime_and_path(values: Array, paths: int) -> Array:
+    """A parameter of shape (regimes,) or (paths, regimes), as the kernels read it."""
+    return np.broadcast_to(values, (paths, values.shape[-1])).T.copy()
 
 
 def _check_total(name: str, laws: Array) -> None:

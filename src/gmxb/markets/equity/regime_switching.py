@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from gmxb._checks import check_choice, check_count, check_per_period, check_range
 from gmxb._types import Array
 from gmxb.markets.equity.accumulation import LognormalMixture
-from gmxb.markets.equity.markov_chain import MarkovChain
+from gmxb.markets.equity.markov_chain import MarkovChain, by_regime_and_path
 from gmxb.markets.equity.returns import ReturnModel, count_sets, frozen_array
-from gmxb.numerics.draws import draw_normals
+from gmxb.numerics.draws import draw_normals, numba_is_loaded
 
 __all__ = ["RSAR", "RSLN"]
 
@@ -107,11 +107,10 @@ class RSLN(_Switching):
     def _draw(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
         regimes = self.chain.simulate(steps=steps, paths=paths, rng=rng).T
         returns = np.ascontiguousarray(draw_normals(rng, (steps, paths)))
-        # The numbers are the same either way, and the gain is not worth importing numba for.
-        if "numba" in sys.modules and self.mu.ndim == self.sigma.ndim == 1:
+        if numba_is_loaded():
             from gmxb.markets.equity._regime_kernel import scale_by_regime
 
-            scale_by_regime(returns.reshape(-1), regimes.reshape(-1), self.mu.copy(), self.sigma.copy())
+            scale_by_regime(returns, regimes, by_regime_and_path(self.mu, paths), by_regime_and_path(self.sigma, paths))
             return returns
         for row, regime in zip(returns, regimes, strict=True):
             row *= _in_regime(self.sigma, regime)
