@@ -1,6 +1,5 @@
 """Return models that a Markov chain of regimes drives. Regimes are numbered from 0."""
 
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import permutations
