@@ -8,20 +8,22 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import is_jitted
+from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def lean_kernel(function: Function) -> Function:
     """A `kernel` that allocates nothing. It counts no references, so slices and calls inside a hot loop are free."""
-    return kernel(function, _nrt=False, no_cfunc_wrapper=True)
+    return kernel(function, _nrt=False)
 
 
 def summing_kernel(function: Function) -> Function:
     """A `kernel` whose sums may be taken in any order, so they vectorise. Its last bits depend on the processor."""
-    return kernel(function, fastmath={"reassoc", "contract", "nsz"}, no_cfunc_wrapper=True)
+    return kernel(function, fastmath={"reassoc", "contract", "nsz"})
 
 
 def inlined(function: Function) -> Function:
@@ -32,7 +34,7 @@ def inlined(function: Function) -> Function:
 def kernel_part(function: Function) -> Function:
     """A `lean_kernel` that only other kernels call, which makes it much quicker to compile."""
     options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(Function, _without_literals(numba.njit(error_model="numpy", **options)(function)))
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -48,14 +50,26 @@ def kernel(function: Function, **options: Any) -> Function:
         sources = b"".join(Path(str(sys.modules[name].__file__)).read_bytes() for name in sorted(callees))
         folder = Path(usual or Path(function.__code__.co_filename).parent / "__pycache__")
         configuration.CACHE_DIR = str(folder / hashlib.sha256(sources).hexdigest()[:12])
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(
-            Function, _compiled_once(numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
-        )
+        return cast(Function, _compiled_once(numba.njit(cache=True, **options)(function)))
     except RuntimeError:  # numba found no folder that it may write to
-        return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
+        return cast(Function, numba.njit(**options)(function))
     finally:
         configuration.CACHE_DIR = usual
+
+
+def plain(values: NDArray[Any]) -> NDArray[Any]:
+    """`values`, contiguous and writable. Numba would compile a kernel again for an array that is not."""
+    return values if values.flags.c_contiguous and values.flags.writeable else np.array(values, order="C")
+
+
+def _without_literals(dispatcher: Any) -> Any:
+    """Numba would compile the part again for each constant passed to it, such as a count that starts at 0."""
+    if hasattr(dispatcher, "compile"):
+        usual = dispatcher.compile
+        dispatcher.compile = lambda kinds: usual(tuple(map(numba.types.unliteral, kinds)))
+    return dispatcher
 
 
 def _compiled_once(dispatcher: Any) -> Any:

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from gmxb.hedging.optimisers import _programmes
 from gmxb.hedging.optimisers.one_period import InfeasibleHedgeError, UnboundedHedgeError, optimal_positions
 from gmxb.markets.black import black_price
 
@@ -83,6 +84,29 @@ def test_least_mean_square_is_never_beaten_by_clarabel(general):
             assert value <= problem.value(positions, "mean_square") * (1 + 1e-5) + 1e-7 * problem.prices[0] ** 2, seed
         seen[verdict] += 1
     assert seen["Solved"] > PROBLEMS / 2 and seen["PrimalInfeasible"] >= 5
+
+
+def test_a_batch_reaches_the_optimum_of_each_problem_alone(general, monkeypatch):
+    passed_on, alone = [], _programmes._solve_by_active_set
+    monkeypatch.setattr(_programmes, "_solve_by_active_set", lambda *problem: passed_on.append(1) or alone(*problem))
+    stepwise = 0
+    for seed in range(4 * PROBLEMS):
+        problem = general.Problem(**vars(random_problem(general, seed)) | {"mean_loss": None})
+        status, value = outcome(problem, "mean_square")
+        outcomes = np.c_[problem.payoffs, problem.liability]
+        terms = [problem.prices, problem.costs, problem.held, problem.lower, problem.upper, 0 * problem.prices]
+        batch = (np.array([each] * 2, float) for each in (outcomes.T @ outcomes / len(outcomes), terms, problem.budget))
+        passed_on.clear()
+        positions, statuses = _programmes.solve_mean_square(*batch, np.nan)
+        assert (statuses == _programmes.SOLVED).tolist() == [status == "solved"] * 2, seed
+        if status == "solved":
+            slack = 1e-8 * problem.prices[0] * max(1, np.abs(positions).max())
+            spent = problem.prices @ positions[1] + problem.costs @ np.abs(positions[1] - problem.held)
+            assert spent <= problem.budget + slack, seed
+            found = problem.value(positions[1], "mean_square")
+            assert found == pytest.approx(value, rel=1e-7, abs=slack * problem.prices[0]), seed
+        stepwise += not passed_on
+    assert 2 * PROBLEMS < stepwise < 4 * PROBLEMS
 
 
 @pytest.mark.parametrize("seed", range(8))

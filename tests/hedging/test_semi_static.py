@@ -122,12 +122,21 @@ def test_short_selling_fits_the_sub_scenarios_better(rng):
     assert short.positions[..., 2:].min() < 0 and np.all(short.risk[:, 0] <= long.risk[:, 0] + 1e-6)
 
 
-def test_arbitrage_test_agrees_with_the_state_price_programme(rng, monkeypatch):
+@pytest.mark.parametrize(
+    ("options", "date"),
+    [
+        (RollingOptions(puts=0, calls=8, tail=0.025), 0),
+        (RollingOptions(puts=6, calls=5, tail=0.01), 1),
+        (TermOptions(puts=(0.8, 1.0, 1.1, 1.2, 1.6), calls=(0.9, 1.0, 1.3, 1.4, 1.5)), -1),
+        (TermOptions(puts=(0.7, 0.9, 1.1), calls=(1.3, 1.5), reach=0.0), 0),
+    ],
+)
+def test_arbitrage_test_agrees_with_the_state_price_programme(rng, monkeypatch, options, date):
     offers, choose = [], _rebalancing.Offer.choose
     monkeypatch.setattr(_rebalancing.Offer, "choose", lambda self, *args: offers.append(self) or choose(self, *args))
-    strategy = SemiStaticStrategy(options=RollingOptions(puts=0, calls=8, tail=0.025), arbitrage_test=True)
+    strategy = SemiStaticStrategy(options=options, arbitrage_test=True)
     replace(CALL, sub_scenarios=60).simulate(strategy, paths=40, rng=rng)
-    offer, screens = offers[0], offers[0]._arbitrage_free
+    offer, screens = offers[date], offers[date]._arbitrage_free
 
     def has_state_prices(path, screen):
         kept = np.r_[True, True, offer.allowed(np.full(40, screen))[path]]

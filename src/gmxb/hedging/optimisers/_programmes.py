@@ -1,4 +1,4 @@
-"""Batches of one-period hedging problems, put in the form that the two solvers take.
+"""Batches of one-period hedging problems, put in the form that the solvers take.
 
 A position is its starting value plus a purchase less a sale. Both are non-negative, which makes the costs linear.
 `terms` has shape (problems, 6, instruments), with the rows named below. Money is scaled to order one.
@@ -7,10 +7,11 @@ A position is its starting value plus a purchase less a sale. Both are non-negat
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb._jit import kernel_part, summing_kernel
+from gmxb._jit import kernel_part, lean_kernel, summing_kernel
 from gmxb._types import Array
 from gmxb.hedging.optimisers._active_set import minimise_quadratic
 from gmxb.hedging.optimisers._edge_descent import INFEASIBLE, SOLVED, STALLED, descend
+from gmxb.hedging.optimisers._stepwise import solve_stepwise
 
 PRICE, COST, HELD, LOWER, UPPER, MEAN_PAYOFF = range(6)
 _VIOLATION = 1e-9
@@ -19,7 +20,6 @@ _JITTER = 1e-10
 _GOLDEN_RATIO = 0.6180339887498949
 
 
-@summing_kernel
 def solve_mean_square(
     moments: Array, terms: Array, budget: Array, mean_payoff: float
 ) -> tuple[Array, NDArray[np.int64]]:
@@ -28,29 +28,28 @@ def solve_mean_square(
     Unless it is NaN, `mean_payoff` is what the portfolio must pay on average.
     """
     problems, _, count = terms.shape
-    positions, status = np.empty((problems, count)), np.empty(problems, np.int64)
-    sizes = np.empty(count + 1)
-    for p in range(problems):
-        for k in range(count + 1):
-            sizes[k] = np.sqrt(moments[p, k, k])
-        start = positions[p]
-        money, which, units, room, normals, offsets, point, status[p] = _trades(
-            terms[p], sizes, budget[p], mean_payoff, start
-        )
-        if status[p] != SOLVED:
-            continue
-        hessian, linear = np.empty((point.size, point.size)), np.empty(point.size)
-        for j in range(point.size):
-            overlap = -moments[p, which[j], count]
-            for k in range(count):
-                overlap += moments[p, which[j], k] * start[k]
-            linear[j] = (units[j] * overlap + abs(units[j]) * terms[p, COST, which[j]] / 2) / money**2
-            for i in range(point.size):
-                hessian[j, i] = units[j] * units[i] * moments[p, which[j], which[i]] / money**2
-        if not minimise_quadratic(hessian, linear, normals, offsets, room, point):
-            status[p] = STALLED
-        _settle(start, terms[p], which, units, point)
+    positions, solved = np.empty((problems, count)), np.zeros(problems, bool)
+    if problems > 1 and np.isnan(mean_payoff):
+        rows = (terms[:, PRICE], terms[:, COST], terms[:, HELD], terms[:, LOWER], terms[:, UPPER])
+        positions, solved = solve_stepwise(moments, *rows, budget)
+    status = np.full(problems, SOLVED)
+    for p in np.flatnonzero(~solved):
+        status[p] = _solve_by_active_set(moments[p], terms[p], float(budget[p]), mean_payoff, positions[p])
     return positions, status
+
+
+def _solve_by_active_set(moments: Array, terms: Array, budget: float, mean_payoff: float, positions: Array) -> int:
+    money, which, units, room, normals, offsets, point, status = _trades(
+        terms, np.sqrt(moments.diagonal()), budget, mean_payoff, positions
+    )
+    if status != SOLVED:
+        return status
+    overlap = moments[which, :-1] @ positions - moments[which, -1]
+    linear = (units * overlap + np.abs(units) * terms[COST, which] / 2) / money**2
+    hessian = np.outer(units, units) * moments[np.ix_(which, which)] / money**2
+    converged = minimise_quadratic(hessian, linear, normals, offsets, room, point)
+    _settle(positions, terms, which, units, point)
+    return SOLVED if converged else STALLED
 
 
 @summing_kernel
@@ -126,7 +125,7 @@ def _trades(
         start[k] = min(max(terms[HELD, k], terms[LOWER, k]), terms[UPPER, k])
         budget -= start[k] * terms[PRICE, k] + abs(start[k] - terms[HELD, k]) * terms[COST, k]
         mean_payoff -= start[k] * terms[MEAN_PAYOFF, k]
-        trades += (start[k] < terms[UPPER, k]) + (start[k] > terms[LOWER, k])
+        trades += int(start[k] < terms[UPPER, k]) + int(start[k] > terms[LOWER, k])
     which, units, room = np.empty(trades, np.int64), np.empty(trades), np.empty(trades)
     normals, point = np.empty((trades, rows)), np.zeros(trades)
     j = 0
@@ -177,7 +176,7 @@ def _join_free_trades(
     return kept
 
 
-@kernel_part
+@lean_kernel
 def _settle(positions: Array, terms: Array, which: NDArray[np.int64], units: Array, point: Array) -> None:
     for j in range(units.size):
         positions[which[j]] += units[j] * point[j]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,8 @@ from gmxb._types import Array, OptionKind
 from gmxb.hedging.optimisers._edge_descent import SOLVED, UNBOUNDED
 from gmxb.hedging.optimisers._programmes import COST, HELD, LOWER, PRICE, UPPER, solve_cte, solve_mean_square
 from gmxb.hedging.optimisers.one_period import UnboundedHedgeError
-from gmxb.hedging.semi_static._option_values import fill_payoffs, fill_prices, second_moments
+from gmxb.hedging.semi_static._arbitrage import has_state_prices
+from gmxb.hedging.semi_static._option_values import Outcomes
 from gmxb.hedging.semi_static.liabilities import LiabilityState
 from gmxb.hedging.semi_static.strategies import SemiStaticStrategy
 from gmxb.markets.black import black_price
@@ -61,12 +62,12 @@ class Offer:
         term: int,
         notional: float,
     ) -> None:
-        self.menu, self.market, self.later, self.notional = menu, market, later, notional
+        self.menu, self.market, self.later, self.targets, self.notional = menu, market, later, targets, notional
         self.expiry = later.time if menu.rolling else term
-        self.strikes = np.r_[menu.puts, menu.calls] * (now.stock if menu.rolling else np.ones_like(now.stock))
+        self.strikes = np.append(menu.puts, menu.calls) * (now.stock if menu.rolling else np.ones_like(now.stock))
+        self._is_put = np.arange(self.strikes.shape[1]) < menu.puts.size
         self.prices = self.values(now)
         self.widest = np.zeros(len(targets), dtype=int)
-        self.outcomes = self._outcomes(targets)
 
     def values(self, state: LiabilityState) -> Array:
         """Each instrument's value in a realised state, of shape (paths, instruments)."""
@@ -75,7 +76,7 @@ class Offer:
         if state.time == self.expiry:
             options = [np.maximum(strikes[:, :puts] - stock, 0), np.maximum(stock - strikes[:, puts:], 0)]
         else:
-            deviation = self.market.forward_deviation(self.expiry - state.time)
+            deviation = _deviation(self.market, self.expiry - state.time)
             kinds: dict[OptionKind, Array] = {"put": strikes[:, :puts], "call": strikes[:, puts:]}
             options = [
                 black_price(kind, forward=stock, strike=each, deviation=deviation)
@@ -89,30 +90,33 @@ class Offer:
             return np.ones_like(state.stock)
         return self.market.rates.bond_price(maturity, time=state.time, state=state.rate_state)
 
-    def _outcomes(self, targets: Array) -> Array:
+    @cached_property
+    def outcomes(self) -> Array:
         """The instruments and then the target in each sub-scenario. Options that no screen lets through are 0."""
-        later, (paths, scenarios) = self.later, targets.shape
-        stock = self.notional * later.stock
-        outcomes = np.empty((paths, self.prices.shape[1] + 1, scenarios))
-        outcomes[:, STOCK], outcomes[:, BOND], outcomes[:, -1] = stock, self.notional, targets
-        if self.strikes.size:
-            options = (self.notional * self.strikes, self.menu.puts.size, self._widely_allowed)
-            if later.time == self.expiry:
-                fill_payoffs(outcomes, stock, *options)
-            else:
-                bond = np.broadcast_to(self._bond(later, self.expiry), stock.shape).copy()
-                deviation = float(self.market.forward_deviation(self.expiry - later.time))
-                fill_prices(outcomes, stock, *options, bond=bond, deviation=max(deviation, _LEAST_DEVIATION))
-        return outcomes
+        return self._outcomes.values()
+
+    @cached_property
+    def _outcomes(self) -> Outcomes:
+        later, notional = self.later, self.notional
+        stock, strikes = notional * later.stock, notional * self.strikes
+        outcomes = Outcomes(stock, notional, strikes, self.menu.puts.size, self._widely_allowed, self.targets)
+        if later.time == self.expiry:
+            return outcomes
+        return outcomes._replace(
+            bond=np.broadcast_to(self._bond(later, self.expiry), stock.shape),
+            deviation=max(_deviation(self.market, self.expiry - later.time), _LEAST_DEVIATION),
+        )
 
     def allowed(self, screens: NDArray[np.int_]) -> NDArray[np.bool_]:
         """Which options pass each path's screen (Marshall 2011, eqs 4.12-4.13)."""
         if not self.strikes.size:
             return np.zeros(self.strikes.shape, dtype=bool)
-        paths, is_put = np.arange(screens.size), np.arange(self.strikes.shape[1]) < self.menu.puts.size
-        low, high = (ends[paths, screens, None] for ends in self._ranges)
+        low, high = (ends[np.arange(screens.size), screens, None] for ends in self._ranges)
+        return self._within(low, high, self.strikes)
+
+    def _within(self, low: Array, high: Array, strikes: Array) -> NDArray[np.bool_]:
         reach = self.menu.reach if self.later.time < self.expiry else 0.0
-        return (low - reach * ~is_put < self.strikes) & (self.strikes < high + reach * is_put)
+        return (low - reach * ~self._is_put < strikes) & (strikes < high + reach * self._is_put)
 
     def choose(self, strategy: SemiStaticStrategy, budget: Array, held: Array) -> tuple[Array, Array, Array]:
         """The best positions, their transaction costs, and the risk that they leave on the sub-scenarios."""
@@ -125,10 +129,10 @@ class Offer:
         if strategy.objective == "mean_square":
             positions, status = solve_mean_square(self._moments, terms, budget, math.nan)
             signed = np.column_stack([-positions, np.ones(budget.size)])
-            risk = np.sqrt(np.maximum(np.einsum("pi,pij,pj->p", signed, self._moments, signed), 0))
+            risk = np.sqrt(np.maximum((signed[:, None] @ self._moments @ signed[..., None])[:, 0, 0], 0))
         else:
-            count = self.outcomes.shape[2]
-            positions, status = self._least_cte(terms, budget, screens, max(tail_size(count, strategy.level), 1.0))
+            tail = max(tail_size(count := self.targets.shape[1], strategy.level), 1.0)
+            positions, status = self._least_cte(terms, budget, screens, tail)
             errors = self.outcomes[:, -1] - (positions[:, None] @ self.outcomes[:, :-1])[:, 0]
             risk = np.sort(errors) @ tail_weights(np.arange(count), strategy.level)
         if np.any(status == UNBOUNDED):
@@ -138,7 +142,7 @@ class Offer:
             )
         if np.any(status != SOLVED):
             raise RuntimeError(f"the optimiser did not converge on the horizon to year {self.later.time:g}")
-        return positions, np.sum(terms[:, COST] * np.abs(positions - held), axis=1), risk
+        return positions, np.einsum("pk,pk->p", terms[:, COST], np.abs(positions - held)), risk
 
     def _terms(self, screens: NDArray[np.int_], *, short: bool) -> Array:
         terms = np.zeros((len(self.prices), 6, self.prices.shape[1]))
@@ -169,20 +173,36 @@ class Offer:
 
     @cached_property
     def _arbitrage_free(self) -> NDArray[np.int_]:
-        """Each path's widest screen with no arbitrage, which is when the worst loss, with no costs, has a minimum."""
+        """Each path's widest screen with no arbitrage. Before expiry, that is when the worst loss has a minimum."""
         screens = self.widest.copy()
-        if self.strikes.size:
+        if self.strikes.size and self.later.time < self.expiry:
             self._least_cte(self._terms(screens, short=True), np.zeros(screens.size), screens, 1.0)
+        elif self.strikes.size:
+            forwards = self.prices / self.prices[:, [BOND]]
+            calls = forwards[:, FIRST_OPTION:] + self._is_put * (forwards[:, [STOCK]] - self.strikes)
+            allowed = self._within(self._ranges[0][..., None], self._ranges[1][..., None], self.strikes[:, None])
+            free = has_state_prices(self._ordered_stock, forwards[:, STOCK], self.strikes, calls, allowed)
+            screens = np.where(free.any(axis=1), free.argmax(axis=1), len(_SCREENS))
         return screens
+
+    @cached_property
+    def _ordered_stock(self) -> Array:
+        return np.sort(self.later.stock)
 
     @cached_property
     def _ranges(self) -> tuple[Array, Array]:
         """The lowest and highest strike that each screen lets through, of shape (paths, screens + 1)."""
-        ordered = np.sort(self.later.stock)
-        ranks = np.array([max(round(share * ordered.shape[1]), 1) for share in _SCREENS])
-        closed = np.full(len(ordered), np.inf)
-        return np.c_[ordered[:, ranks - 1], closed], np.c_[ordered[:, -1 - ranks], -closed]
+        ordered = self._ordered_stock
+        ranks = np.array([max(round(share * ordered.shape[1]), 1) for share in _SCREENS] + [1])
+        lowest, highest = ordered[:, ranks - 1], ordered[:, -1 - ranks]
+        lowest[:, -1], highest[:, -1] = np.inf, -np.inf
+        return lowest, highest
 
     @cached_property
     def _moments(self) -> Array:
-        return second_moments(self.outcomes, self._widely_allowed)
+        return self._outcomes.second_moments()
+
+
+@lru_cache(maxsize=256)
+def _deviation(market: HybridMarket, term: float) -> float:
+    return float(market.forward_deviation(term))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._jit import kernel
+from gmxb._jit import kernel_part, lean_kernel, plain
 from gmxb._types import Array
 
 
@@ -48,40 +48,60 @@ class ValueTable:
     accounts: Axis
 
     def __call__(self, account: ArrayLike, peak: ArrayLike, rate_state: ArrayLike) -> Array:
-        # The logarithms are taken before broadcasting, because scenarios often share a peak.
+        # Scenarios often share a peak or a rate state, so those are not broadcast along the last axis.
         with np.errstate(divide="ignore"):
-            log_account, log_peak = np.log(account), np.log(peak)
-        excess = np.maximum(log_peak - self.peaks.nodes[-1], 0)
-        axes = ((log_peak, self.peaks), (rate_state, self.rates), (log_account - excess, self.accounts))
-        places = np.broadcast_arrays(*((np.asarray(points) - axis.start) / axis.step for points, axis in axes))
-        peaks, rates, accounts = (np.array(each, order="C").ravel() for each in places)
-        found = _interpolate(self.values, peaks, rates, accounts, self.accounts.step)
-        return found.reshape(places[0].shape) * np.exp(excess)
+            points = np.log(peak), np.asarray(rate_state, dtype=float), np.log(account)
+        found = np.empty(np.broadcast_shapes(*(each.shape for each in points)))
+        if found.size:
+            grid = np.array([axis[:2] for axis in (self.peaks, self.rates, self.accounts)], dtype=float)
+            peaks, rates, accounts = (_as_rows(each, found.shape) for each in points)
+            _interpolate(self.values, grid, peaks, rates, accounts, found.reshape(-1, *(found.shape[-1:] or (1,))))
+        return found * np.maximum(np.divide(peak, math.exp(self.peaks.nodes[-1])), 1)
 
 
-@kernel
-def _interpolate(values: Array, peaks: Array, rates: Array, accounts: Array, step: float) -> Array:
-    """The three coordinates are in units of nodes."""
+def _as_rows(values: Array, shape: tuple[int, ...]) -> Array:
+    """A matrix with a row for each line of `shape`, and with one column if `values` does not vary along it."""
+    if values.shape[:-1] != shape[:-1] or not values.ndim:
+        values = np.broadcast_to(values, (*shape[:-1], *(values.shape[-1:] or (1,))))
+    return plain(values.reshape(-1, values.shape[-1]))
+
+
+@lean_kernel
+def _interpolate(values: Array, grid: Array, peaks: Array, rates: Array, accounts: Array, found: Array) -> None:
+    """`grid` has the start and step of each axis. A peak above it takes the account down with it."""
     last_peak, last_rate, last = values.shape[0] - 1, values.shape[1] - 1, values.shape[2] - 1
-    found = np.empty(accounts.size)
-    for n in range(accounts.size):
-        peak, rate, place = min(max(peaks[n], 0.0), last_peak), min(max(rates[n], 0.0), last_rate), accounts[n]
-        if place < 1:
-            k, share = 0, math.expm1(step * place) / math.expm1(step)
-            w0, w1, w2, w3 = 1 - share, share, 0.0, 0.0
-        elif place < last - 1:
-            k = int(place) - 1
-            t = place - k - 1
-            w0, w1 = -t * (t - 1) * (t - 2) * (1 / 6), (t + 1) * (t - 1) * (t - 2) * 0.5
-            w2, w3 = -(t + 1) * t * (t - 2) * 0.5, (t + 1) * t * (t - 1) * (1 / 6)
-        else:
-            k, share = last - 3, math.expm1(step * (place - last + 1)) / math.expm1(step)
-            w0, w1, w2, w3 = 0.0, 0.0, 1 - share, share
-        i, j, total = int(peak), int(rate), 0.0
-        for a in range(2 if peak > i else 1):
-            for b in range(2 if rate > j else 1):
-                row = values[i + a, j + b]
-                weight = (peak - i if a else 1 + i - peak) * (rate - j if b else 1 + j - rate)
-                total += weight * (w0 * row[k] + w1 * row[k + 1] + w2 * row[k + 2] + w3 * row[k + 3])
-        found[n] = total
-    return found
+    top, step = grid[0, 0] + last_peak * grid[0, 1], grid[2, 1]
+    per_peak, per_rate, per_account = 1 / grid[0, 1], 1 / grid[1, 1], 1 / step
+    for line in range(len(found)):
+        for n in range(found.shape[1]):
+            log_peak = peaks[line, n if peaks.shape[1] > 1 else 0]
+            excess = max(log_peak - top, 0.0)
+            peak = min(max((log_peak - grid[0, 0]) * per_peak, 0.0), last_peak)
+            rate = min(max((rates[line, n if rates.shape[1] > 1 else 0] - grid[1, 0]) * per_rate, 0.0), last_rate)
+            place = (accounts[line, n if accounts.shape[1] > 1 else 0] - excess - grid[2, 0]) * per_account
+            if place < 1:
+                k, share = 0, math.expm1(step * place) / math.expm1(step)
+                w0, w1, w2, w3 = 1 - share, share, 0.0, 0.0
+            elif place < last - 1:
+                k = int(place) - 1
+                t = place - k - 1
+                w0, w1 = -t * (t - 1) * (t - 2) * (1 / 6), (t + 1) * (t - 1) * (t - 2) * 0.5
+                w2, w3 = -(t + 1) * t * (t - 2) * 0.5, (t + 1) * t * (t - 1) * (1 / 6)
+            else:
+                k, share = last - 3, math.expm1(step * (place - last + 1)) / math.expm1(step)
+                w0, w1, w2, w3 = 0.0, 0.0, 1 - share, share
+            i, j, weights = int(peak), int(rate), (w0, w1, w2, w3)
+            above, right = min(i + 1, last_peak), min(j + 1, last_rate)
+            low, high = _along(values, i, j, k, weights), _along(values, above, j, k, weights)
+            if last_rate:
+                low += (rate - j) * (_along(values, i, right, k, weights) - low)
+                high += (rate - j) * (_along(values, above, right, k, weights) - high)
+            found[line, n] = low + (peak - i) * (high - low)
+
+
+@kernel_part
+def _along(values: Array, peak: int, rate: int, first: int, weights: tuple[float, float, float, float]) -> float:
+    """The weighted sum of four neighbouring accounts. Unsigned indices spare the tests for negative ones."""
+    i, j = np.uint64(peak), np.uint64(rate)
+    near = weights[0] * values[i, j, np.uint64(first)] + weights[1] * values[i, j, np.uint64(first + 1)]
+    return near + (weights[2] * values[i, j, np.uint64(first + 2)] + weights[3] * values[i, j, np.uint64(first + 3)])

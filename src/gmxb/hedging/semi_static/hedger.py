@@ -151,10 +151,10 @@ class SemiStaticHedger:
                     if strategy.options != options:
                         continue
                     positions, costs, risk = offer.choose(strategy, wealth[k], held[k])
-                    excess = wealth[k] - np.sum(positions * offer.prices, axis=1) - costs
+                    excess = wealth[k] - np.einsum("pk,pk->p", positions, offer.prices) - costs
                     excess[np.abs(excess) < 1e-9 * self.notional] = 0
                     bonds = excess / (offer.prices[:, BOND] * (1 + strategy.bond_cost))
-                    wealth[k] = np.sum(positions * closing, axis=1) + bonds * self.notional
+                    wealth[k] = np.einsum("pk,pk->p", positions, closing) + bonds * self.notional
                     held[k][:, STOCK] = positions[:, STOCK]
                     if not menu.rolling:
                         held[k][:, FIRST_OPTION:] = positions[:, FIRST_OPTION:]
@@ -213,4 +213,5 @@ class SemiStaticHedger:
         at_term = state.time == self.liability.term
         values = self.liability.payoff(state, self.market) if at_term else self._target(state, rng)
         name = "the liability's payoff" if at_term else f"the target at year {state.time:g}"
-        return np.broadcast_to(check_range(name, values), state.stock.shape)
+        values = check_range(name, values)
+        return values if values.shape == state.stock.shape else np.broadcast_to(values, state.stock.shape)

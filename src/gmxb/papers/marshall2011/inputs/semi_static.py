@@ -18,7 +18,7 @@ class SemiStatic(Inputs):
     bond_cost: float = Field(default=0.0005, ge=0, lt=1)
     negligible_cost: float = Field(default=0.0001, ge=0, lt=1)
     level: float = Field(default=0.85, ge=0, le=1)
-    # For the GMIB the test doubles the run time and hardly ever bites: see the finding `arbitrage-test`.
+    # For the GMIB the test is slow and hardly ever bites: see the finding `arbitrage-test`.
     call_arbitrage_test: bool = True
     arbitrage_test: bool = False
     # Not stated: see the finding `semi-static-conventions`.

@@ -168,9 +168,9 @@ def _work(simulation: Simulation, *, paired: bool) -> float:
     """Roughly the microseconds that a path takes a year."""
     menus = {case.strategy.options for case in simulation.cases}
     solved = {each for case in simulation.cases for each in (case.strategy, paired and case.twin) if each}
-    solving = sum(60 if strategy.objective == "cte" else 8 for strategy in solved)
-    testing = 80 * any(case.strategy.arbitrage_test for case in simulation.cases)
-    return simulation.per_year * (30 * (simulation.world.fee is not None) + 15 * len(menus) + solving + testing)
+    solving = sum(20 if strategy.objective == "cte" else 2 for strategy in solved)
+    testing = 4 * any(case.strategy.arbitrage_test for case in simulation.cases)
+    return simulation.per_year * (10 + 3 * len(menus) + solving + testing)
 
 
 def _run_block(run: Run, simulation: Simulation, annual: SemiStaticHedger, first: int) -> tuple[list[Outcome], Array]:
