@@ -7,6 +7,7 @@ import gmxb
 from gmxb.contracts import GLWB, GMIB, MaturityBenefit, Policy
 from gmxb.hedging import Call, LongerPut, LookbackPut, PolicyHedger, PolicyStrategy, Put, Stock, ZeroCouponBond
 from gmxb.hedging.losses import loss_estimates
+from gmxb.hedging.policy._sub_scenarios import SubScenarios
 from gmxb.lives import DynamicLapses, Lapses, LifeTable, OptimalLapses
 from gmxb.markets import Heston, HybridMarket, Market
 from gmxb.papers.marshall2011.inputs.market import Market as Benchmark
@@ -84,3 +85,26 @@ def test_refusals():
         PolicyStrategy(instruments=(Stock(),))
     with pytest.raises(ValueError, match="rebalances_per_year"):
         PolicyStrategy(rebalances_per_year=5)
+
+
+@pytest.mark.parametrize("objective", ["mean_square", "cte"])
+def test_shared_work_changes_no_hedge(objective):
+    lapsing, sizes = replace(FLOOR, lapses=Lapses(rate=0.2)), {"drift": 0.08, "rng": 1, "fit_paths": 1000}
+    first = PolicyStrategy(instruments=(LongerPut(), OPTIONS[3]), objective=objective)
+    strategies = [first, replace(first, instruments=(OPTIONS[4], LongerPut()), transaction_cost=0.02)]
+    hedger = PolicyHedger(FLOOR, BENCHMARK, **sizes)
+    before = hedger.simulate(first, paths=60, rng=2).losses
+    for strategy, shared in zip(strategies, hedger.assuming(lapsing).compare(strategies, paths=60, rng=2), strict=True):
+        alone = PolicyHedger(lapsing, BENCHMARK, **sizes).simulate(strategy, paths=60, rng=2)
+        assert shared.losses == pytest.approx(alone.losses, abs=1e-4)
+    assert np.array_equal(hedger.simulate(first, paths=60, rng=2).losses, before)
+    with pytest.raises(ValueError, match="must also last 3 years, not 4"):
+        hedger.assuming(replace(FLOOR, term=4))
+
+
+def test_moments_are_those_of_the_outcomes(rng):
+    factors, near, loadings = rng.normal(size=(4, 300)), rng.integers(300, size=(60, 20)), rng.normal(size=(60, 3, 4))
+    ahead, outcomes = SubScenarios(factors, near), np.einsum("pof,fps->pos", loadings, factors[:, near])
+    assert np.vstack([ahead.outcomes(loadings, some) for some in ahead.blocks()]) == pytest.approx(outcomes)
+    assert ahead.moments(loadings) == pytest.approx(outcomes @ outcomes.transpose(0, 2, 1) / 20)
+    assert np.array_equal(ahead.frequencies(factors > 0), (factors[:, near] > 0).sum(axis=2).T)

@@ -73,9 +73,12 @@ def _pairs(variables: Array) -> list[Array]:
     return [first * second for first, second in combinations_with_replacement(variables, 2)]
 
 
-def least_squares(functions: Array, targets: Array) -> Array:
-    """The coefficients of `functions`, of shape (functions, paths). Directions that the sample cannot tell get none."""
-    gram = functions @ functions.T
+def least_squares(functions: Array, targets: Array, *, pull: float = 0.0) -> Array:
+    """The coefficients of `functions`, of shape (functions, paths). Directions that the sample cannot tell get none.
+
+    With `pull`, each function has one made-up path, on which it alone takes that value and the target is zero.
+    """
+    gram = functions @ functions.T + pull**2 * np.eye(len(functions))
     size = np.sqrt(np.maximum(np.diag(gram), 1e-300))
     return np.asarray(np.linalg.lstsq(gram / np.outer(size, size), functions @ targets / size, rcond=1e-9)[0] / size)
 

@@ -3,8 +3,8 @@
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import map_coordinates
 
 from gmxb._types import Array
 from gmxb.hedging.policy._sample import Sample
@@ -64,11 +64,17 @@ class Quotes:
         """The price of a put on a spot of 1."""
         logs, table = self._table(round(expiry - float(sample.times[date]), 9))
         discounted = strike * self.bond(sample, date, expiry)
-        row = np.interp(sample.variance[date], self._volatilities**2, np.arange(len(table)))
-        column = (np.log(discounted) - logs[0]) / (logs[1] - logs[0])
-        return np.asarray(
-            np.maximum(discounted - 1, 0) + map_coordinates(table, [row, column], order=1, mode="nearest")
-        )
+        column, across = _cell((np.log(discounted) - logs[0]) / (logs[1] - logs[0]), logs.size)
+
+        def along(places: NDArray[np.intp]) -> Array:
+            left = table.take(places)
+            return np.asarray(left + across * (table.take(places + 1) - left))
+
+        if len(table) == 1:
+            return np.maximum(discounted - 1, 0) + along(column)
+        row, up = _cell(np.interp(sample.variance[date], self._volatilities**2, np.arange(len(table))), len(table))
+        below, above = along(row * logs.size + column), along((row + 1) * logs.size + column)
+        return np.asarray(np.maximum(discounted - 1, 0) + below + up * (above - below))
 
     def _time_values(self, term: float) -> tuple[Array, Array]:
         """A put's price above its floor, by volatility and by the log of the discounted strike."""
@@ -78,7 +84,7 @@ class Quotes:
         prices = self._market.option_price("put", spot=1.0, strike=strikes, expiry=term, variance=variances)
         # The price over 1 + strike is smooth and bounded, so it suits a spline.
         fine = CubicSpline(coarse, np.atleast_2d(prices) / (1 + np.exp(coarse)), axis=1)(logs) * (1 + np.exp(logs))
-        return logs, np.maximum(fine - np.maximum(np.expm1(logs), 0), 0)
+        return logs, np.maximum(fine - np.maximum(np.expm1(logs), 0), 0, order="C")
 
     def _mean(self, instrument: Instrument, term: int) -> float:
         stock, discount, rate_state = self._pricing(term)
@@ -97,3 +103,10 @@ class Quotes:
         return MaturityScenarios(
             stock=stock.T, discount=lambda delay: rates.bond_price(term + delay, time=term, state=rate_state)
         )
+
+
+def _cell(places: Array, nodes: int) -> tuple[NDArray[np.intp], Array]:
+    """The node before each fractional place, and the share of the way to the next. Beyond the ends, the end."""
+    places = np.clip(places, 0, nodes - 1)
+    before = np.minimum(places.astype(np.intp), nodes - 2)
+    return before, places - before

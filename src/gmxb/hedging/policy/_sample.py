@@ -106,10 +106,8 @@ class GuaranteeValue:
             coarse = basis.by_account(sample.variables[date, :1])
             controls = np.vstack([coarse * each for each in _fair_gains(sample, date, engine)])
             targets = np.divide(ahead, unit, out=np.zeros(unit.size), where=unit > 0)
-            # One made-up path for each function, which pulls it to zero, settles those that the sample hardly meets.
-            regressors = np.vstack([functions, controls])
-            pull = _PULL * np.eye(len(regressors))
-            fit = least_squares(np.c_[regressors, pull], np.r_[targets, np.zeros(len(pull))])
+            # The pull settles the functions that the sample hardly meets.
+            fit = least_squares(np.vstack([functions, controls]), targets, pull=_PULL)
             self._fits[date] = basis, fit[: len(functions)]
             hedged -= unit * (fit[len(functions) :] @ controls)
         self.today: Estimate = mean_estimate(hedged)

@@ -1,15 +1,15 @@
 """Marshall's (2011) static and semi-static hedges, for any policy and any market of one index."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from gmxb._arguments import checked
 from gmxb._checks import check_count
@@ -19,7 +19,8 @@ from gmxb.estimate import Estimate
 from gmxb.hedging.losses import loss_statistics
 from gmxb.hedging.optimisers.one_period import UnboundedHedgeError, optimal_positions
 from gmxb.hedging.policy._quotes import Quotes
-from gmxb.hedging.policy._sample import RELEVANCE, GuaranteeValue, Sample, draw_sample
+from gmxb.hedging.policy._sample import GuaranteeValue, Sample, draw_sample
+from gmxb.hedging.policy._sub_scenarios import Neighbours, SubScenarios
 from gmxb.hedging.policy.strategy import LongerPut, PolicyStrategy
 from gmxb.hedging.static.instruments import Instrument, Stock, ZeroCouponBond
 from gmxb.lives.lapses import OptimalLapses
@@ -33,11 +34,16 @@ from gmxb.projection.engine import Engine, Walkable
 __all__ = ["PolicyHedge", "PolicyHedger"]
 
 _STOCK, _BOND = range(2)
-# Positions are chosen for this many paths at once, so that their sub-scenarios stay in the cache.
-_BLOCK = 50
 # An option is on offer only if it pays in this share of the sub-scenarios, as one that hardly pays would be fitted to
 # noise.
 _SCREEN = 0.01
+
+
+class _Offer(NamedTuple):
+    """An instrument, and the share of its worth that is lost when it is sold at the next date."""
+
+    instrument: Instrument | LongerPut
+    sale_cost: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -100,9 +106,17 @@ class PolicyHedger:
         self.market, self._mortality = Market.of(market), mortality
         if len(names := self.market.index_names()) > 1:
             raise ValueError(f"the hedge trades one index, but the market has {', '.join(names)}")
-        self._world, self._engine = self.market.real_world(drift), self._lay_out(contract)
-        self._fit_paths, self._sub_scenarios, self._seeds = fit_paths, sub_scenarios, rng.integers(2**63, size=3)
-        self._value, self._library = cache(self._fit_value), cache(self._draw_library)
+        self._world, self._neighbours = self.market.real_world(drift), Neighbours(sub_scenarios)
+        self._fit_paths, self._seeds = fit_paths, rng.integers(2**63, size=3)
+        self._assume(self._lay_out(contract))
+
+    @checked
+    def assuming(self, contract: Walkable) -> Self:
+        """The hedger of another contract of the same term, such as with other lapses, on the same draws and prices."""
+        other = copy.copy(self)
+        other._quotes = self._quotes
+        other._assume(self._of_same_term("other", contract))
+        return other
 
     @property
     def value(self) -> Estimate:
@@ -132,11 +146,7 @@ class PolicyHedger:
         """Run several strategies on the same paths, which is faster and sharpens their contrast."""
         check_count("the number of strategies", len(strategies))
         check_count("paths", paths, at_least=2)
-        engine, seed = self._engine if actual is None else self._lay_out(actual), rng.integers(2**63)
-        if abs(engine.times[-1] - self._engine.times[-1]) > SAME_DATE:
-            raise ValueError(
-                f"the actual policy must also last {self._engine.times[-1]:g} years, not {engine.times[-1]:g}"
-            )
+        engine, seed = self._engine if actual is None else self._of_same_term("actual", actual), rng.integers(2**63)
         found: dict[PolicyStrategy, PolicyHedge] = {}
         for per_year in dict.fromkeys(each.rebalances_per_year for each in strategies):
             alike = list(dict.fromkeys(each for each in strategies if each.rebalances_per_year == per_year))
@@ -153,7 +163,7 @@ class PolicyHedger:
         """The final wealth of a static hedge. Earlier payments are borrowed from the bank."""
         library, last, budget = self._library(1), fresh.times.size - 1, self._engine.policies[0].premium
         menu = _menu(strategy, float(fresh.times[-1]))
-        prices, worth = self._quote(strategy, menu, library, 0, last)
+        prices, worth = self._quote(menu, library, 0, last)
         costs, lower = _trading_terms(strategy, menu)
         positions = optimal_positions(
             library.paid[-1] / library.discount[-1],
@@ -167,69 +177,71 @@ class PolicyHedger:
         )
         spare = budget - (positions + costs * np.abs(positions)) @ prices[:, 0]
         positions[_BOND] += spare / (prices[_BOND, 0] * (1 + strategy.bond_cost))
-        return np.asarray(
-            positions @ self._quote(strategy, menu, fresh, 0, last)[1] - fresh.paid[-1] / fresh.discount[-1]
-        )
+        return np.asarray(positions @ self._quote(menu, fresh, 0, last)[1] - fresh.paid[-1] / fresh.discount[-1])
 
     def _roll(self, strategies: list[PolicyStrategy], fresh: Sample, per_year: int) -> list[Array]:
         """Each strategy's final wealth."""
-        library, value, count = self._library(per_year), self._value(per_year), fresh.stock.shape[1]
-        wealth = [self._engine.policies[0].premium - fresh.paid[0] for _ in strategies]
+        wealth, count = [self._engine.policies[0].premium - fresh.paid[0] for _ in strategies], fresh.stock.shape[1]
         kept: list[dict[Instrument | LongerPut, Array]] = [{} for _ in strategies]
         for date in range(fresh.times.size - 1):
-            later = float(fresh.times[date + 1])
-            near = self._nearest(library, fresh, date)
-            targets = self._targets(library, fresh, date, value, near)
-            for k, strategy in enumerate(strategies):
-                menu = _menu(strategy, later)
-                prices, worth = self._quote(strategy, menu, fresh, date, date + 1)
-                held = np.array([kept[k].get(each, np.zeros(count)) for each in menu])
+            menus = [_menu(strategy, float(fresh.times[date + 1])) for strategy in strategies]
+            offers = list(dict.fromkeys(each for menu in menus for each in menu))
+            quotes = self._quote(offers, fresh, date, date + 1)
+            sub_scenarios, on_offer = self._look_ahead(offers, fresh, date, per_year)
+            loadings = _loadings(quotes[0], fresh, date, self._value(per_year))
+            for k, (strategy, menu) in enumerate(zip(strategies, menus, strict=True)):
+                rows = [offers.index(each) for each in menu]
+                prices, worth = (each[rows] for each in quotes)
+                held = np.array([kept[k].get(each.instrument, np.zeros(count)) for each in menu])
                 held[_BOND] = 0
-                offered = self._quote(strategy, menu, library, date, date + 1)
-                positions = _choose(strategy, menu, offered, near, targets, prices, held, wealth[k])
+                terms = _terms(strategy, menu, prices, held, on_offer[:, rows])
+                positions = _choose(strategy, sub_scenarios, loadings.take([*rows, -1], axis=1), terms, wealth[k])
                 costs = _trading_terms(strategy, menu)[0][:, None] * prices * np.abs(positions - held)
                 spare = wealth[k] - np.sum(positions * prices + costs, axis=0)
                 positions[_BOND] += spare / (prices[_BOND] * (1 + strategy.bond_cost))
                 wealth[k] = np.sum(positions * worth, axis=0) - _outgo(fresh, date)
-                kept[k] = {each: positions[j] for j, each in enumerate(menu) if isinstance(each, ZeroCouponBond)}
+                kept[k] = {each: positions[j] for j, (each, _) in enumerate(menu) if isinstance(each, ZeroCouponBond)}
                 kept[k][Stock()] = positions[_STOCK] * worth[_STOCK]
         return wealth
 
-    def _nearest(self, library: Sample, fresh: Sample, date: int) -> NDArray[np.intp]:
-        """Each fresh path's sub-scenarios, as places in the library."""
-        known, count = library.variables[date].astype(float), fresh.stock.shape[1]
-        spread = known.std(axis=1)
-        if not (varies := spread > 1e-6).any():
-            # All states agree, as they do today, so the paths take the library's steps in turn.
-            return np.arange(count * self._sub_scenarios).reshape(count, -1) % self._fit_paths
-        weights = RELEVANCE[varies] / spread[varies]
-        tree = KDTree(known[varies].T * weights, leafsize=64, balanced_tree=False)
-        return np.asarray(tree.query(fresh.variables[date, varies].T * weights, k=self._sub_scenarios)[1])
+    def _look_ahead(
+        self, offers: list[_Offer], fresh: Sample, date: int, per_year: int
+    ) -> tuple[SubScenarios, NDArray[np.bool_]]:
+        """The sub-scenarios, and whether each offer passes the screen on each path.
 
-    def _targets(
-        self, library: Sample, fresh: Sample, date: int, value: GuaranteeValue, near: NDArray[np.intp]
-    ) -> Array:
-        """A path's own forward value, plus each neighbour's surprise: the account's in full, and the rest by size."""
-        later = float(library.times[date + 1])
-        bond, size = self._quotes.bond(library, date, later), library.size[date]
-        stock_gain = library.stock[date + 1] / library.stock[date] - 1 / bond
-        reached = _outgo(library, date) + library.account[date + 1] + value(library, date + 1)
-        surprise = reached - (library.account[date] + value(library, date)) / bond - library.account[date] * stock_gain
-        surprise = np.divide(surprise, size, out=np.zeros(size.size), where=size > 0)
-        forward = (fresh.account[date] + value(fresh, date)) / self._quotes.bond(fresh, date, later)
-        return np.asarray(
-            forward[:, None]
-            + fresh.account[date, :, None] * stock_gain[near]
-            + fresh.size[date, :, None] * surprise[near]
-        )
+        The factors are what each offer earned beyond the bond, with 1 for the bond itself, and last the surprise.
+        """
+        library = self._library(per_year)
+        prices, worth = self._quote(offers, library, date, date + 1)
+        factors = np.vstack([worth - prices / prices[_BOND], self._surprises(per_year)[date]])
+        factors[_BOND] = 1.0
+        found = SubScenarios(factors, self._neighbours(library.variables[date], fresh.variables[date]))
+        return found, found.frequencies(worth > 0) > _SCREEN * found.count
 
-    def _quote(
-        self, strategy: PolicyStrategy, menu: list[Instrument | LongerPut], sample: Sample, start: int, end: int
-    ) -> tuple[Array, Array]:
-        """Prices, and what a sale brings, of shape (instruments, paths)."""
-        prices, worth = map(np.array, zip(*(self._quotes.of(each, sample, start, end) for each in menu), strict=True))
-        worth[[isinstance(each, LongerPut) for each in menu]] *= 1 - strategy.transaction_cost
+    def _find_surprises(self, per_year: int) -> list[Array]:
+        """In each period of the library: the target, less its forward value and the account's gain, over the size."""
+        library, value, surprises = self._library(per_year), self._value(per_year), []
+        owed = library.account[0] + value(library, 0)
+        for date, later in enumerate(library.times[1:].tolist()):
+            bond, size = self._quotes.bond(library, date, later), library.size[date]
+            stock_gain = library.stock[date + 1] / library.stock[date] - 1 / bond
+            expected = owed / bond + library.account[date] * stock_gain
+            owed = library.account[date + 1] + value(library, date + 1)
+            surprise = _outgo(library, date) + owed - expected
+            surprises.append(np.divide(surprise, size, out=np.zeros(size.size), where=size > 0))
+        return surprises
+
+    def _quote(self, offers: list[_Offer], sample: Sample, start: int, end: int) -> tuple[Array, Array]:
+        """Prices, and what a sale brings, of shape (offers, paths)."""
+        prices, worth = np.empty((2, len(offers), sample.stock.shape[1]))
+        for row, (instrument, sale_cost) in enumerate(offers):
+            prices[row], worth[row] = self._quotes.of(instrument, sample, start, end)
+            worth[row] *= 1 - sale_cost
         return prices, worth
+
+    def _assume(self, engine: Engine) -> None:
+        self._engine, self._surprises = engine, cache(self._find_surprises)
+        self._value, self._library = cache(self._fit_value), cache(self._draw_library)
 
     @cached_property
     def _quotes(self) -> Quotes:
@@ -253,74 +265,78 @@ class PolicyHedger:
             raise ValueError("a hedge cannot follow OptimalLapses; give Lapses or DynamicLapses")
         return engine
 
+    def _of_same_term(self, name: str, contract: Walkable) -> Engine:
+        engine, term = self._lay_out(contract), self._engine.times[-1]
+        if abs(engine.times[-1] - term) > SAME_DATE:
+            raise ValueError(f"the {name} policy must also last {term:g} years, not {engine.times[-1]:g}")
+        return engine
+
 
 def _outgo(sample: Sample, date: int) -> Array:
     """What is paid in the period after `date`, with the bank's interest to its end."""
     return np.asarray((sample.paid[date + 1] - sample.paid[date]) / sample.discount[date + 1])
 
 
-def _menu(strategy: PolicyStrategy, later: float) -> list[Instrument | LongerPut]:
+def _menu(strategy: PolicyStrategy, later: float) -> list[_Offer]:
     matured = [each for each in strategy.instruments if isinstance(each, ZeroCouponBond) and each.maturity <= later]
-    return [Stock(), ZeroCouponBond(maturity=later), *(each for each in strategy.instruments if each not in matured)]
+    menu = [Stock(), ZeroCouponBond(maturity=later), *(each for each in strategy.instruments if each not in matured)]
+    return [_Offer(each, strategy.transaction_cost * isinstance(each, LongerPut)) for each in menu]
 
 
-def _trading_terms(strategy: PolicyStrategy, menu: list[Instrument | LongerPut]) -> tuple[Array, Array]:
+def _trading_terms(strategy: PolicyStrategy, menu: list[_Offer]) -> tuple[Array, Array]:
     """Each instrument's cost as a share of its price, and its least position."""
-    costs = [strategy.bond_cost if isinstance(each, ZeroCouponBond) else strategy.transaction_cost for each in menu]
+    costs = [strategy.bond_cost if isinstance(each, ZeroCouponBond) else strategy.transaction_cost for each, _ in menu]
     # A short `LongerPut` would earn the cost of its sale.
     free = [
         isinstance(each, Stock | ZeroCouponBond) or (strategy.short_options and not isinstance(each, LongerPut))
-        for each in menu
+        for each, _ in menu
     ]
     return np.array(costs), np.where(free, -np.inf, 0.0)
 
 
-def _choose(
-    strategy: PolicyStrategy,
-    menu: list[Instrument | LongerPut],
-    offered: tuple[Array, Array],
-    near: NDArray[np.intp],
-    targets: Array,
-    prices: Array,
-    held: Array,
-    wealth: Array,
-) -> Array:
-    """The best positions on each path. An instrument earns what it did beyond the bond in each sub-scenario."""
-    from gmxb.hedging.optimisers import _programmes as programmes  # numba is slow to import
-    from gmxb.hedging.optimisers._edge_descent import SOLVED, UNBOUNDED
+def _loadings(prices: Array, fresh: Sample, date: int, value: GuaranteeValue) -> Array:
+    """How the factors make each offer's worth and, last, the target.
 
-    # A last column leaves room for the target.
-    gains = np.c_[(offered[1] - offered[0] / offered[0][_BOND]).T, np.zeros(offered[0].shape[1])].copy()
-    forwards, pays = np.c_[(prices / prices[_BOND]).T, np.zeros(wealth.size)], (offered[1] > 0).T.astype("f4", "C")
-    costs, lower = _trading_terms(strategy, menu)
-    terms = np.zeros((wealth.size, 6, len(menu)))
-    terms[:, programmes.PRICE], terms[:, programmes.COST], terms[:, programmes.HELD] = (
-        prices.T,
-        costs * prices.T,
-        held.T,
-    )
-    positions, count = np.empty(prices.shape), near.shape[1]
-    for first in range(0, wealth.size, _BLOCK):
-        some = slice(first, first + _BLOCK)
-        allowed = np.ones(count, "f4") @ pays.take(near[some], axis=0) > _SCREEN * count
-        terms[some, programmes.LOWER], terms[some, programmes.UPPER] = (
-            np.where(allowed, lower, 0),
-            np.where(allowed, np.inf, 0),
+    Each is the path's own forward value plus a neighbour's gain. The target takes the stock's gain on all of the
+    account, and the surprise by size.
+    """
+    loadings = np.tile(np.eye(len(prices) + 1), (prices.shape[1], 1, 1))
+    loadings[:, :, _BOND] = (np.vstack([prices, fresh.account[date] + value(fresh, date)]) / prices[_BOND]).T
+    loadings[:, -1, _STOCK], loadings[:, -1, -1] = fresh.account[date], fresh.size[date]
+    return loadings
+
+
+def _terms(
+    strategy: PolicyStrategy, menu: list[_Offer], prices: Array, held: Array, on_offer: NDArray[np.bool_]
+) -> Array:
+    """Each path's terms of trade, as the solvers take them."""
+    from gmxb.hedging.optimisers._programmes import COST, HELD, LOWER, PRICE, UPPER  # numba is slow to import
+
+    (costs, lower), terms = _trading_terms(strategy, menu), np.zeros((len(on_offer), 6, len(menu)))
+    terms[:, PRICE], terms[:, COST], terms[:, HELD] = prices.T, costs * prices.T, held.T
+    terms[:, LOWER], terms[:, UPPER] = np.where(on_offer, lower, 0), np.where(on_offer, np.inf, 0)
+    return terms
+
+
+def _choose(strategy: PolicyStrategy, ahead: SubScenarios, loadings: Array, terms: Array, wealth: Array) -> Array:
+    """The best positions, of shape (instruments, paths)."""
+    from gmxb.hedging.optimisers._edge_descent import SOLVED, UNBOUNDED
+    from gmxb.hedging.optimisers._programmes import solve_cte, solve_mean_square
+
+    if strategy.objective == "mean_square":
+        positions, status = solve_mean_square(ahead.moments(loadings), terms, wealth, math.nan)
+    else:
+        tail = max(tail_size(ahead.count, strategy.level), 1.0)
+        parts = [
+            solve_cte(ahead.outcomes(loadings, some), tail, terms[some], wealth[some], math.nan)
+            for some in ahead.blocks()
+        ]
+        positions, status = map(np.concatenate, zip(*parts, strict=True))
+    if np.any(status == UNBOUNDED):
+        raise UnboundedHedgeError(
+            f"on some path the CTE at level {strategy.level:g} can be lowered without end; raise the level or the "
+            "number of sub-scenarios, or offer fewer options"
         )
-        outcomes = gains.take(near[some], axis=0)
-        outcomes += forwards[some, None]
-        outcomes[:, :, -1] = targets[some]
-        outcomes, problem = outcomes.transpose(0, 2, 1), (terms[some], wealth[some], math.nan)
-        if strategy.objective == "mean_square":
-            found, status = programmes.solve_mean_square(outcomes @ outcomes.transpose(0, 2, 1) / count, *problem)
-        else:
-            found, status = programmes.solve_cte(outcomes.copy(), max(tail_size(count, strategy.level), 1.0), *problem)
-        if np.any(status == UNBOUNDED):
-            raise UnboundedHedgeError(
-                f"on some path the CTE at level {strategy.level:g} can be lowered without end; raise the level or the "
-                "number of sub-scenarios, or offer fewer options"
-            )
-        if np.any(status != SOLVED):
-            raise RuntimeError("the optimiser did not converge; look for instruments that nearly repeat each other")
-        positions[:, some] = found.T
-    return positions
+    if np.any(status != SOLVED):
+        raise RuntimeError("the optimiser did not converge; look for instruments that nearly repeat each other")
+    return np.ascontiguousarray(positions.T)

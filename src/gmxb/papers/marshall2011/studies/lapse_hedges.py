@@ -31,8 +31,9 @@ def compute(run: Run) -> None:
     policies["dynamic"] = replace(policies["none"], lapses=DynamicLapses.c3_phase_2(rate))
     hedges, tables = static_strategies(run) | yearly_strategies(run), []
     best = {name: hedges[name] for name in ("static, lookbacks", "yearly, options")}
+    hedger = gmib_hedger(run, policies["none"], run.inputs(Market).model())
     for assumed, policy in policies.items():
-        hedger = gmib_hedger(run, policy, run.inputs(Market).model())
+        hedger = hedger if assumed == "none" else hedger.assuming(policy)
         for actual, behaviour in policies.items():
             losses = gmib_losses(run, hedger, hedges if actual == assumed else best, behaviour)
             if actual != assumed:
