@@ -122,3 +122,14 @@ def test_shared_sobol_points_give_the_simulated_paths():
     np.testing.assert_array_equal(market.from_sobol(times=times, points=points).stock, simulated.stock)
     with pytest.raises(ValueError, match=r"shape \(2, 3, paths\)"):
         market.from_sobol(times=times[:3], points=points)
+
+
+@pytest.mark.parametrize("drift", [None, 0.09])
+def test_paths_are_the_markets_steps(drift):
+    rates, times = HullWhite(curve=CURVE, mean_reversion=0.3, volatility=0.02), [0, 0.25, 1, 3]
+    market, rng = HybridMarket(rates=rates, volatility=0.2, correlation=-0.4), np.random.default_rng(1)
+    paths = market.simulate(times=times, paths=50, rng=1, drift=drift)
+    for k in range(3):
+        found = market.step(times[k], times[k + 1], paths.state[:, k], rng.standard_normal((3, 50)), drift=drift)
+        moves = paths.state[:, 1:], -np.diff(np.log(paths.discount)), np.diff(np.log(paths.stock))
+        assert np.array(moves)[:, :, k] == pytest.approx(np.array(found), abs=1e-14)

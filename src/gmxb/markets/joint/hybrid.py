@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -133,11 +134,12 @@ class HybridMarket:
     def _driven(
         self, times: Array, shocks: Iterable[Array], paths: int, drift: float | None, batches: int | None
     ) -> MarketPaths:
-        state, log_discount, log_stock = np.zeros((3, times.size, paths))
-        for k, normals in enumerate(shocks, start=1):
-            state[k], integral, log_return = self.step(times[k - 1], times[k], state[k - 1], normals, drift=drift)
-            log_discount[k] = log_discount[k - 1] - integral
-            log_stock[k] = log_stock[k - 1] + log_return
+        walk, known = np.empty((3, times.size, paths)), np.ones((7, paths))
+        walk[:, 0] = 0.0
+        for k, normals in enumerate(shocks):
+            known[:3], known[3:6] = walk[:, k], normals
+            np.matmul(self._transition(times[k], times[k + 1], drift), known, out=walk[:, k + 1])
+        state, log_discount, log_stock = walk
         return MarketPaths(
             market=self,
             times=times,
@@ -147,3 +149,18 @@ class HybridMarket:
             drift=drift,
             batches=batches,
         )
+
+    def _transition(self, start: float, end: float, drift: float | None) -> Array:
+        """`step` as a matrix, from the state, the logs of the discount factor and the stock, the normals and 1."""
+        if (key := (start, end, None if drift is None else float(drift))) not in self._transitions:
+            state, log_discount, log_stock, *normals, _ = np.eye(7)
+            state, integral, log_return = self.step(start, end, state, normals, drift=drift)
+            matrix = np.array([state, -integral, log_return])
+            matrix[:, :-1] -= matrix[:, -1:]
+            matrix[1:] += [log_discount, log_stock]
+            self._transitions[key] = matrix
+        return self._transitions[key]
+
+    @cached_property
+    def _transitions(self) -> dict[tuple[float, float, float | None], Array]:
+        return {}
