@@ -46,9 +46,9 @@ def random_problem(general, seed, scenarios=None):
     )
 
 
-def outcome(problem, objective):
+def outcome(problem, objective, **options):
     try:
-        positions = optimal_positions(**vars(problem), objective=objective)
+        positions = optimal_positions(**vars(problem), objective=objective, **options)
     except InfeasibleHedgeError:
         return "infeasible", None
     except UnboundedHedgeError:
@@ -113,7 +113,9 @@ def test_a_batch_reaches_the_optimum_of_each_problem_alone(general, monkeypatch)
 def test_working_set_reaches_the_optimum_of_all_scenarios(general, seed):
     problem = random_problem(general, seed, scenarios=2500)
     problem = general.Problem(**vars(problem) | {"level": 0.973, "budget": 1.1 * problem.prices[0], "mean_loss": None})
-    assert outcome(problem, "cte")[1] == pytest.approx(general.highs(problem)().fun, abs=1e-7 * problem.prices[0])
+    least = pytest.approx(general.highs(problem)().fun, abs=1e-7 * problem.prices[0])
+    for guess in (None, problem.liability, -problem.payoffs[:, 0], np.zeros(2500)):
+        assert outcome(problem, "cte", similar_losses=guess)[1] == least
 
 
 @pytest.mark.parametrize(
@@ -127,6 +129,7 @@ def test_working_set_reaches_the_optimum_of_all_scenarios(general, seed):
         ({"lower": 2, "upper": 1}, "infeasible: instrument 0"),
         ({"lower": 2}, "infeasible: no portfolio"),
         ({"prices": [0.1, 1]}, "unbounded"),
+        ({"similar_losses": [1, 2]}, r"similar_losses must have shape \(3,\)"),
         ({"level": 99}, "level must be at most 1"),
         ({"objective": "var"}, "objective must be one of"),
     ],

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 from gmxb.contracts.gmib import GMIB
-from gmxb.hedging.losses import loss_statistics, split_losses
+from gmxb.hedging.losses import loss_statistics, split_losses, taken_legs
 from gmxb.hedging.optimisers.one_period import InfeasibleHedgeError, UnboundedHedgeError
 from gmxb.hedging.static.hedger import StaticHedger, gmib_legs
 from gmxb.hedging.static.instruments import (
@@ -119,3 +119,22 @@ def test_impossible_hedges_say_why(hedger, legs, pricer):
         hedger.optimise([1, 2], [Stock()])
     with pytest.raises(ValueError, match="multiple of the stock's starting level"):
         Put(strike=800)
+
+
+def test_a_pricer_moved_to_another_market_keeps_its_draws(pricer):
+    other, before = replace(MARKET, correlation=0.5), pricer.price(LookbackPut())
+    alone = InstrumentPricer(other, term=10, rng=1, implied_volatility=0.3, paths=2**14)
+    assert pricer.in_market(other, implied_volatility=0.3).price(LookbackPut()) == alone.price(LookbackPut()) != before
+    assert pricer.price(LookbackPut()) == before
+
+
+def test_search_reports_each_trials_own_optimum(hedger, legs):
+    strikes = [1.2, 0.6, 2.0]
+    for strike, found in zip(strikes, hedger.search_strikes(legs, MENU[1:], strikes).trials.objective, strict=True):
+        hedge = hedger.optimise(legs, [Put(strike=strike), *MENU[2:]])
+        assert found == pytest.approx(hedge.statistics().value["cte_99"] + hedge.transaction_costs)
+
+
+def test_the_first_of_tied_legs_is_taken(rng):
+    legs = rng.integers(3, size=(4, 200)).astype(float)
+    assert np.array_equal(taken_legs(legs), legs.argmax(axis=0) == np.arange(4)[:, None])

@@ -1,10 +1,11 @@
 """Statistics of a sample of hedging losses, and where they come from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache, reduce
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from gmxb._checks import check_range
@@ -12,9 +13,9 @@ from gmxb._types import Array
 from gmxb.estimate import Estimate
 from gmxb.numerics.measures import (
     cte,
-    quantile,
     quantile_interval,
     root_mean_square,
+    sorted_quantile,
     standard_deviation,
     tail_weights,
 )
@@ -25,13 +26,14 @@ __all__ = ["loss_statistics", "split_losses"]
 
 def loss_estimates(losses: ArrayLike, *, quantiles: Sequence[float], ctes: Sequence[float]) -> dict[str, Estimate]:
     """The statistics by name; a level of 0.975 gives the names quantile_97.5 and cte_97.5."""
-    return {
+    found = {
         "mean": mean_estimate(losses),
         "std_dev": standard_deviation(losses),
         "root_mean_square": root_mean_square(losses),
-        **{_name("quantile", level): quantile(losses, level) for level in quantiles},
-        **{_name("cte", level): cte(losses, level) for level in ctes},
     }
+    ordered = np.sort(np.asarray(losses, dtype=float))
+    found |= {_name("quantile", level): sorted_quantile(ordered, level) for level in quantiles}
+    return found | {_name("cte", level): cte(losses, level) for level in ctes}
 
 
 def loss_statistics(
@@ -71,17 +73,30 @@ def split_losses(
     if amounts.shape[1] != legs.shape[1]:
         raise ValueError(f"the parts have {amounts.shape[1]} scenarios, but the components have {legs.shape[1]}")
     losses, count = amounts.sum(axis=0), amounts.shape[1]
+    centred = losses - losses.mean()
     weights = {
         "mean": np.full(count, 1 / count),
-        "std_dev": (losses - losses.mean()) / ((count - 1) * standard_deviation(losses).value or 1),
-        "root_mean_square": losses / (count * root_mean_square(losses).value or 1),
+        "std_dev": centred / (np.sqrt((count - 1) * (centred @ centred)) or 1),
+        "root_mean_square": losses / (np.sqrt(count * (losses @ losses)) or 1),
         "cte": tail_weights(losses, level),
     }
-    belongs = legs.argmax(axis=0) == np.arange(len(legs))[:, None]
-    return pd.DataFrame(
-        {name: (amounts @ (belongs * weight).T).ravel() for name, weight in weights.items()},
-        index=pd.MultiIndex.from_product([list(parts), list(components)], names=["part", "component"]),
-    )
+    pieces = taken_legs(legs).astype(float)[:, None] * np.array(list(weights.values()))
+    cells = (amounts @ pieces.reshape(-1, count).T).reshape(-1, len(weights))
+    return pd.DataFrame(cells, index=_rows(tuple(parts), tuple(components)).copy(), columns=list(weights))
+
+
+def taken_legs(legs: Collection[Array]) -> NDArray[np.bool_]:
+    """Whether each leg is the greatest in each scenario, the first in a tie: shape (legs, scenarios)."""
+    greatest = reduce(np.maximum, legs)
+    taken = np.array([leg == greatest for leg in legs])
+    for k in range(len(taken) - 1):
+        taken[k + 1 :] &= ~taken[k]
+    return taken
+
+
+@lru_cache
+def _rows(parts: tuple[str, ...], components: tuple[str, ...]) -> pd.MultiIndex:
+    return pd.MultiIndex.from_product([parts, components], names=["part", "component"])
 
 
 def _name(statistic: str, level: float) -> str:

@@ -16,7 +16,11 @@ def quantile(losses: ArrayLike, level: float) -> Estimate:
 
     The error is the binomial one of the rank, times the local spacing of the order statistics.
     """
-    ordered = np.sort(_check_losses(losses))
+    return sorted_quantile(np.sort(_check_losses(losses)), level)
+
+
+def sorted_quantile(ordered: Array, level: float) -> Estimate:
+    """`quantile` of losses that are already checked and in rising order."""
     count = ordered.size
     rank = max(count - math.floor(tail_size(count, level)), 1)
     spread = math.sqrt(count * level * (1 - level))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gmxb._checks import check_choice, check_range
 from gmxb._types import Array
-from gmxb.numerics.measures import quantile, tail_size
+from gmxb.numerics.measures import tail_size
 
 __all__ = ["InfeasibleHedgeError", "UnboundedHedgeError", "optimal_positions"]
 
@@ -16,6 +16,8 @@ Objective = Literal["cte", "mean_square"]
 # Larger CTE problems are solved on the scenarios that can reach the tail.
 _SOLVED_WHOLE = 2000
 _THINNING = 10
+# Beside a given guess at the tail, one scenario in this many is usually enough to bound the problem.
+_SPARSE = 100
 
 
 class InfeasibleHedgeError(ValueError):
@@ -39,6 +41,7 @@ def optimal_positions(
     upper: ArrayLike = math.inf,
     held: ArrayLike = 0.0,
     mean_loss: float | None = None,
+    similar_losses: ArrayLike | None = None,
 ) -> Array:
     """The units x that minimise risk(liability - payoffs x) + costs'|x - held| (Marshall 2011, sections 3.3.3-4).
 
@@ -53,6 +56,7 @@ def optimal_positions(
     objective, level : the risk is the CTE at `level`, or the mean square.
     costs : money per unit traded. Like the limits and `held`, one number or one for each instrument.
     mean_loss : if given, the mean of liability - payoffs x must equal it.
+    similar_losses : a similar hedge's loss in each scenario. It shows where the tail lies, which only saves time.
 
     Raises `InfeasibleHedgeError` or `UnboundedHedgeError` when there is no optimum.
     """
@@ -72,7 +76,10 @@ def optimal_positions(
     budgets = check_range("budget", budget).reshape(1)
     mean_payoff = math.nan if mean_loss is None else float(owed.mean() - check_range("mean_loss", mean_loss))
     if objective == "cte":
-        positions, status = _least_cte(outcomes, level, terms, budgets, mean_payoff)
+        guess = None if similar_losses is None else check_range("similar_losses", similar_losses)
+        if guess is not None and guess.shape != owed.shape:
+            raise ValueError(f"similar_losses must have shape {owed.shape}, got {guess.shape}")
+        positions, status = _least_cte(outcomes, level, terms, budgets, mean_payoff, guess)
     else:
         moments = outcomes @ outcomes.T / owed.size
         (positions,), (status,) = solve_mean_square(moments[None], terms, budgets, mean_payoff)
@@ -93,7 +100,8 @@ def optimal_positions(
 
 def _terms(mean_payoffs: Array, **given: ArrayLike) -> Array:
     """The instruments' terms as a batch of one, in the order that the solvers read them."""
-    rows = {}
+    terms = np.empty((len(given) + 1, mean_payoffs.size))
+    rows, terms[-1] = dict(zip(given, terms, strict=False)), mean_payoffs
     for name, value in given.items():
         if name in ("lower", "upper"):
             values = np.asarray(value, dtype=float)
@@ -102,41 +110,50 @@ def _terms(mean_payoffs: Array, **given: ArrayLike) -> Array:
             values = check_range(name, value, at_least=0 if name == "costs" else None)
         if values.shape not in ((), mean_payoffs.shape):
             raise ValueError(f"{name} must be one number or {mean_payoffs.size}, got shape {values.shape}")
-        rows[name] = np.broadcast_to(values, mean_payoffs.shape)
+        rows[name][:] = values
     if (crossed := np.flatnonzero(rows["lower"] > rows["upper"])).size:
         low, high = rows["lower"][crossed[0]], rows["upper"][crossed[0]]
         raise InfeasibleHedgeError(
             f"the hedge is infeasible: instrument {crossed[0]} has a lower limit of {low:g} and an upper of {high:g}"
         )
-    return np.array([[*rows.values(), mean_payoffs]])
+    return terms[None]
 
 
-def _least_cte(outcomes: Array, level: float, terms: Array, budgets: Array, mean_payoff: float) -> tuple[Array, int]:
+def _least_cte(
+    outcomes: Array, level: float, terms: Array, budgets: Array, mean_payoff: float, losses: Array | None = None
+) -> tuple[Array, int]:
     """Solve on a working set of scenarios, and enlarge it until none outside it reaches the tail.
 
-    Leaving scenarios out can only lower the objective, so that solution is optimal for all of them.
+    Leaving scenarios out can only lower the objective, so that solution is optimal for all of them. The set starts
+    from the worst `losses`, by default those of the best hedge on a thinned sample.
     """
     from gmxb.hedging.optimisers._edge_descent import SOLVED
     from gmxb.hedging.optimisers._programmes import solve_cte
 
-    def solve(chosen: Array, tail: float) -> tuple[Array, int]:
+    def solve(chosen: Array) -> tuple[Array, int]:
         positions, status = solve_cte(np.ascontiguousarray(chosen)[None], tail, terms, budgets, mean_payoff)
         return positions[0], status[0]
 
     count = outcomes.shape[1]
     tail = max(tail_size(count, level), 1.0)
-    if count > _SOLVED_WHOLE and 4 * tail < count:
-        working = np.zeros(count, dtype=bool)
-        working[::_THINNING] = True
+    if count <= _SOLVED_WHOLE or 4 * tail >= count:
+        return solve(outcomes)
+    working, intake, rank = np.zeros(count, dtype=bool), math.ceil(2 * tail) + 100, int(tail) + 1
+    working[:: _THINNING if losses is None else _SPARSE] = True
+    if losses is None:
         positions, status = _least_cte(outcomes[:, ::_THINNING], level, terms, budgets, mean_payoff)
-        rounds, intake = 0, math.ceil(2 * tail) + 100
-        while status == SOLVED:
-            losses = outcomes[-1] - positions @ outcomes[:-1]
-            if rounds:
-                inside = losses[working]
-                if not np.any(losses[~working] > quantile(inside, 1 - tail / inside.size).value):
-                    return positions, status
-            working[np.argpartition(losses, -intake)[-intake:]] = True
-            positions, status = solve(outcomes[:, working], tail)
-            rounds += 1
-    return solve(outcomes, tail)
+        if status != SOLVED:
+            return solve(outcomes)
+        losses = outcomes[-1] - positions @ outcomes[:-1]
+    while True:
+        working |= losses >= np.partition(losses, -intake)[-intake]
+        inside = np.flatnonzero(working)
+        positions, status = solve(outcomes.take(inside, axis=1))
+        if status != SOLVED:
+            if working[::_THINNING].all():
+                return solve(outcomes)
+            working[::_THINNING] = True
+            continue
+        losses = outcomes[-1] - positions @ outcomes[:-1]
+        if not np.any((losses > np.partition(losses[inside], -rank)[-rank]) & ~working):
+            return positions, status

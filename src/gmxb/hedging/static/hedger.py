@@ -1,9 +1,9 @@
 """A portfolio bought once and held until the liability falls due (Marshall 2011, chapter 3)."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ __all__ = ["StaticHedge", "StaticHedger", "StrikeSearch", "gmib_legs"]
 
 # What is owed on each path, or the named legs of which the greatest is owed.
 Owed = ArrayLike | Mapping[str, ArrayLike]
+Limits = Mapping[Instrument, tuple[float, float]]
 
 
 @checked
@@ -53,7 +54,7 @@ class StaticHedge:
     @cached_property
     def liability(self) -> Array:
         """What is owed on each path."""
-        return np.max(list(self.legs.values()), axis=0)
+        return _greatest(self.legs)
 
     @cached_property
     def losses(self) -> Array:
@@ -131,33 +132,16 @@ class StaticHedger:
         objective: Objective = "cte",
         level: float = 0.99,
         mean_loss: float | None = None,
-        limits: Mapping[Instrument, tuple[float, float]] | None = None,
+        limits: Limits | None = None,
     ) -> StaticHedge:
         """The hedge with the least CTE or mean squared loss, plus transaction costs; see `optimal_positions`.
 
         `liability` is what is owed on each path, or a mapping of legs of which the greatest is owed. `limits` gives
         the least and most units of an instrument. The objective and `mean_loss` leave out any excess funds.
         """
-        if not instruments or len(set(instruments)) < len(instruments):
-            raise ValueError(f"instruments must be distinct and at least one, got [{', '.join(map(str, instruments))}]")
-        if strays := [str(each) for each in limits or {} if each not in instruments]:
-            raise ValueError(f"limits name {', '.join(strays)}, which is not among the instruments")
-        legs = self._legs(liability)
-        prices, costs = np.transpose([self._quote(each) for each in instruments])
-        lower, upper = np.transpose([(limits or {}).get(each, (-math.inf, math.inf)) for each in instruments])
-        units = optimal_positions(
-            np.max(list(legs.values()), axis=0),
-            self.notional * np.array([each.payoff(self.scenarios) for each in instruments]).T,
-            prices=prices,
-            costs=costs,
-            budget=self.budget,
-            objective=objective,
-            level=level,
-            lower=lower,
-            upper=upper,
-            mean_loss=mean_loss,
-        )
-        return self.evaluate(legs, dict(zip(instruments, units.tolist(), strict=True)))
+        legs, aim = self._legs(liability), dict[str, Any](objective=objective, level=level, mean_loss=mean_loss)
+        units, payoffs = self._solve(_greatest(legs), instruments, limits or {}, **aim)
+        return self._hedge(legs, dict(zip(instruments, units.tolist(), strict=True)), payoffs, invest_excess=True)
 
     @checked
     def evaluate(
@@ -168,23 +152,7 @@ class StaticHedger:
         Positions that cost more than the budget are taken as they are, and have negative `excess_funds`.
         """
         check_range("positions", list(positions.values()))
-        quotes = {each: self._quote(each) for each in positions}
-        excess = self.budget - sum(units * quotes[k][0] + abs(units) * quotes[k][1] for k, units in positions.items())
-        excess = 0.0 if abs(excess) < 1e-8 * self.notional else excess
-        proceeds = {str(each): units * self.notional * each.payoff(self.scenarios) for each, units in positions.items()}
-        if len(proceeds) < len(positions):
-            raise ValueError(f"two instruments share a name among {', '.join(map(str, positions))}")
-        if invest_excess and excess > 0:
-            bonds = excess / sum(self._quote(ZeroCouponBond(maturity=self.scenarios.term)))
-            proceeds["excess funds"] = np.full(len(self.scenarios.stock), bonds * self.notional)
-        return StaticHedge(
-            positions=dict(positions),
-            prices={each: quote[0] for each, quote in quotes.items()},
-            costs={each: quote[1] for each, quote in quotes.items()},
-            excess_funds=excess,
-            legs=self._legs(liability),
-            proceeds=proceeds,
-        )
+        return self._hedge(self._legs(liability), positions, self._payoffs(positions), invest_excess=invest_excess)
 
     def search_strikes(
         self,
@@ -195,7 +163,7 @@ class StaticHedger:
         objective: Objective = "cte",
         level: float = 0.99,
         mean_loss: float | None = None,
-        limits: Mapping[Instrument, tuple[float, float]] | None = None,
+        limits: Limits | None = None,
     ) -> StrikeSearch:
         """Move each option's strike in turn to the best of `strikes`, until no single move lowers the objective.
 
@@ -205,23 +173,24 @@ class StaticHedger:
         movable = [index for index, each in enumerate(instruments) if isinstance(each, Struck)]
         if not movable or not len(strikes):
             raise ValueError("a strike search needs an instrument with a strike, and at least one strike to try")
-        legs, values = self._legs(liability), {}
+        legs, aim = self._legs(liability), dict[str, Any](objective=objective, level=level, mean_loss=mean_loss)
+        owed, values, losses = _greatest(legs), dict[tuple[Any, ...], float](), None
 
-        def fit(chosen: tuple[Any, ...]) -> StaticHedge:
+        def bounds(chosen: tuple[Any, ...]) -> Limits:
             renamed = dict(zip(instruments, chosen, strict=True))
-            bounds = {renamed.get(each, each): pair for each, pair in (limits or {}).items()}
-            return self.optimise(legs, chosen, objective=objective, level=level, mean_loss=mean_loss, limits=bounds)
+            return {renamed.get(each, each): pair for each, pair in (limits or {}).items()}
 
         def value(chosen: tuple[Any, ...]) -> float:
+            nonlocal losses
             if chosen not in values:
                 try:
-                    hedge = fit(chosen)
+                    units, payoffs = self._solve(owed, chosen, bounds(chosen), similar_losses=losses, **aim)
                 except InfeasibleHedgeError:
                     values[chosen] = math.inf
                 else:
-                    losses = hedge.losses + hedge.proceeds.get("excess funds", 0.0)
+                    losses = owed - units @ payoffs
                     risk = cte(losses, level).value if objective == "cte" else float(np.mean(losses**2))
-                    values[chosen] = risk + hedge.transaction_costs
+                    values[chosen] = risk + np.abs(units) @ [self._quote(each)[1] for each in chosen]
             return values[chosen]
 
         best: tuple[Any, ...] = tuple(instruments)
@@ -232,13 +201,60 @@ class StaticHedger:
                 moved = ((*best[:k], replace(best[k], strike=float(strike)), *best[k + 1 :]) for strike in strikes)
                 best = min([best, *(each for each in moved if len(set(each)) == len(each))], key=value)
         rows = [(", ".join(str(chosen[k]) for k in movable), found) for chosen, found in values.items()]
-        return StrikeSearch(fit(best), pd.DataFrame(rows, columns=["options", "objective"]).replace(math.inf, math.nan))
+        trials = pd.DataFrame(rows, columns=["options", "objective"]).replace(math.inf, math.nan)
+        return StrikeSearch(self.optimise(legs, best, limits=bounds(best), **aim), trials)
+
+    def _solve(self, owed: Array, instruments: Sequence[Instrument], limits: Limits, **aim: Any) -> tuple[Array, Array]:
+        """The best units, and the instruments' payoffs."""
+        if not instruments or len(set(instruments)) < len(instruments):
+            raise ValueError(f"instruments must be distinct and at least one, got [{', '.join(map(str, instruments))}]")
+        if strays := [str(each) for each in limits if each not in instruments]:
+            raise ValueError(f"limits name {', '.join(strays)}, which is not among the instruments")
+        prices, costs = np.transpose([self._quote(each) for each in instruments])
+        lower, upper = np.transpose([limits.get(each, (-math.inf, math.inf)) for each in instruments])
+        payoffs, terms = self._payoffs(instruments), {"prices": prices, "costs": costs, "lower": lower, "upper": upper}
+        return optimal_positions(owed, payoffs.T, budget=self.budget, **terms, **aim), payoffs
+
+    def _hedge(
+        self, legs: dict[str, Array], positions: Mapping[Instrument, float], payoffs: Array, *, invest_excess: bool
+    ) -> StaticHedge:
+        quotes = {each: self._quote(each) for each in positions}
+        excess = self.budget - sum(units * quotes[k][0] + abs(units) * quotes[k][1] for k, units in positions.items())
+        excess = 0.0 if abs(excess) < 1e-8 * self.notional else excess
+        proceeds = {str(each): units * paid for (each, units), paid in zip(positions.items(), payoffs, strict=True)}
+        if len(proceeds) < len(positions):
+            raise ValueError(f"two instruments share a name among {', '.join(map(str, positions))}")
+        if invest_excess and excess > 0:
+            bonds = excess / sum(self._quote(ZeroCouponBond(maturity=self.scenarios.term)))
+            proceeds["excess funds"] = np.full(len(self.scenarios.stock), bonds * self.notional)
+        return StaticHedge(
+            positions=dict(positions),
+            prices={each: quote[0] for each, quote in quotes.items()},
+            costs={each: quote[1] for each, quote in quotes.items()},
+            excess_funds=excess,
+            legs=legs,
+            proceeds=proceeds,
+        )
+
+    def _payoffs(self, instruments: Collection[Instrument]) -> Array:
+        """What a unit pays, of shape (instruments, scenarios)."""
+        payoffs = np.empty((len(instruments), len(self.scenarios.stock)))
+        for row, each in zip(payoffs, instruments, strict=True):
+            np.multiply(self.notional, each.payoff(self.scenarios), out=row)
+        return payoffs
 
     def _quote(self, instrument: Instrument) -> tuple[float, float]:
         """The price and the transaction cost of a unit."""
-        price = self.notional * float(self.price(instrument))
-        check_range(f"the price of {instrument}", price)
-        return price, abs(price) * (self.bond_cost if isinstance(instrument, ZeroCouponBond) else self.transaction_cost)
+        if instrument not in self._quotes:
+            price = self.notional * float(self.price(instrument))
+            check_range(f"the price of {instrument}", price)
+            share = self.bond_cost if isinstance(instrument, ZeroCouponBond) else self.transaction_cost
+            self._quotes[instrument] = price, abs(price) * share
+        return self._quotes[instrument]
+
+    @cached_property
+    def _quotes(self) -> dict[Instrument, tuple[float, float]]:
+        return {}
 
     def _legs(self, liability: Owed) -> dict[str, Array]:
         given = liability if isinstance(liability, Mapping) else {"all": liability}
@@ -246,3 +262,7 @@ class StaticHedger:
         if (shapes := {leg.shape for leg in legs.values()}) != {(count,)}:
             raise ValueError(f"liability needs a value for each of {count} scenarios, got shapes {sorted(shapes)}")
         return legs
+
+
+def _greatest(legs: Mapping[str, Array]) -> Array:
+    return reduce(np.maximum, legs.values())

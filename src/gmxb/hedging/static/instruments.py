@@ -5,9 +5,10 @@ Strikes are multiples of the stock's starting level. Payoffs and prices are per 
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,7 @@ from gmxb._checks import check_count, check_range
 from gmxb._types import Array, OptionKind
 from gmxb.estimate import Estimate
 from gmxb.markets.joint.hybrid import HybridMarket, MarketPaths
+from gmxb.markets.sampling import SOBOL_BATCHES, sobol_normals
 from gmxb.valuation.income._tilting import PLAIN_RATE_VARIANCE, check_fund_variance, check_rate_variance
 from gmxb.valuation.monte_carlo import mean_estimate
 
@@ -48,7 +50,7 @@ class MaturityScenarios:
         stock = check_range("stock", self.stock, above=0)
         if stock.ndim != 2 or stock.shape[1] < 2:
             raise ValueError(f"stock must have shape (paths, term + 1), got {stock.shape}")
-        if not np.allclose(stock[:, 0], 1):
+        if np.abs(stock[:, 0] - 1).max(initial=0) > 1e-5:
             raise ValueError(f"stock must start at 1 on every path, got {stock[np.argmax(abs(stock[:, 0] - 1)), 0]:g}")
         object.__setattr__(self, "stock", stock)
 
@@ -139,8 +141,8 @@ class _European(Struck):
 
     @checked
     def payoff(self, scenarios: MaturityScenarios) -> Array:
-        gain = scenarios.stock[:, -1] - self.strike
-        return np.maximum(gain if self.kind == "call" else -gain, 0)
+        final = scenarios.stock[:, -1]
+        return np.maximum(final - self.strike if self.kind == "call" else self.strike - final, 0.0)
 
     @checked
     def closed_form(self, market: HybridMarket, term: int) -> float:
@@ -182,6 +184,8 @@ class InstrumentPricer:
     An instrument with no closed form is priced on `paths` Sobol paths (a power of two), drawn when first needed.
     """
 
+    _sample: tuple[Array, MaturityScenarios] | None
+
     @checked
     def __init__(
         self,
@@ -194,11 +198,15 @@ class InstrumentPricer:
     ) -> None:
         check_count("term", term)
         check_count("paths", paths)
-        if implied_volatility is not None:
-            check_range("implied_volatility", implied_volatility, at_least=0)
-            market = replace(market, volatility=implied_volatility)
-        self.market, self.term, self._rng, self._count = market, term, rng, paths
-        self._prices: dict[Instrument, Estimate] = {}
+        self.term, self._points = term, cache(lambda: sobol_normals(steps=term, factors=3, paths=paths, rng=rng))
+        self._enter(market, implied_volatility)
+
+    @checked
+    def in_market(self, market: HybridMarket, *, implied_volatility: float | None = None) -> Self:
+        """The pricer of another market on the same draws, so that differences in price have little noise."""
+        other = copy(self)
+        other._enter(market, implied_volatility)
+        return other
 
     @checked
     def price(self, instrument: Instrument) -> Estimate:
@@ -209,19 +217,23 @@ class InstrumentPricer:
                 check_fund_variance(self.market.volatility, self.term)
                 check_rate_variance(self.market.rates, time=self.term, most=PLAIN_RATE_VARIANCE)
                 controls = [self.present_values(Stock()) - 1]
-                price = mean_estimate(self.present_values(instrument), controls=controls, batches=self._paths.batches)
+                price = mean_estimate(self.present_values(instrument), controls=controls, batches=SOBOL_BATCHES)
             self._prices[instrument] = price if exact is None else Estimate(exact, 0.0)
         return self._prices[instrument]
 
     @checked
     def present_values(self, instrument: Instrument) -> Array:
         """The discounted payoff on each risk-neutral path."""
-        return self._paths.discount[:, -1] * instrument.payoff(self._scenarios)
+        if self._sample is None:
+            paths = self.market.from_sobol(times=np.arange(self.term + 1), points=self._points())
+            self._sample = paths.discount[:, -1], MaturityScenarios.from_paths(paths)
+        discount, scenarios = self._sample
+        return discount * instrument.payoff(scenarios)
 
-    @cached_property
-    def _paths(self) -> MarketPaths:
-        return self.market.simulate(times=np.arange(self.term + 1), paths=self._count, rng=self._rng, sobol=True)
-
-    @cached_property
-    def _scenarios(self) -> MaturityScenarios:
-        return MaturityScenarios.from_paths(self._paths)
+    def _enter(self, market: HybridMarket, implied_volatility: float | None) -> None:
+        if implied_volatility is not None:
+            check_range("implied_volatility", implied_volatility, at_least=0)
+            market = replace(market, volatility=implied_volatility)
+        self.market = market
+        self._prices: dict[Instrument, Estimate] = {}
+        self._sample = None

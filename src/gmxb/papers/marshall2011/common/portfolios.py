@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache
 from math import sqrt
@@ -12,7 +13,7 @@ import numpy as np
 from gmxb._types import Array
 from gmxb.contracts.gmib import GMIB
 from gmxb.estimate import Estimate
-from gmxb.hedging.losses import loss_estimates
+from gmxb.hedging.losses import loss_estimates, taken_legs
 from gmxb.hedging.optimisers.one_period import InfeasibleHedgeError, Objective, UnboundedHedgeError
 from gmxb.hedging.static.hedger import StaticHedge, StaticHedger, gmib_legs
 from gmxb.hedging.static.instruments import (
@@ -110,13 +111,18 @@ def portfolios(run: Run) -> dict[str, Portfolio]:
 class Experiment:
     """Repeats the thesis's procedure in one market: fresh scenarios, and lookback prices with its sampling error."""
 
-    def __init__(self, run: Run, market: HybridMarket, *, price_paths: int, implied: float | None = None) -> None:
+    def __init__(self, run: Run, market: HybridMarket, *, price_paths: int) -> None:
         self.terms, self.setup, self.market = run.inputs(Contract), run.inputs(Static), market
         self.drift = run.inputs(Market).drift
-        self.pricer = InstrumentPricer(
-            market, term=self.terms.term, rng=run.rng("prices"), implied_volatility=implied, paths=price_paths
-        )
-        self.price_error = cache(self._price_error)
+        self.pricer = InstrumentPricer(market, term=self.terms.term, rng=run.rng("prices"), paths=price_paths)
+        self._price_errors: dict[Instrument, float] = {}
+
+    def in_market(self, market: HybridMarket, *, implied: float | None = None) -> "Experiment":
+        """The experiment in another market, or with options priced at an `implied` volatility, on the same draws."""
+        other = copy(self)
+        other.market, other._price_errors = market, {}
+        other.pricer = self.pricer.in_market(market, implied_volatility=implied)
+        return other
 
     def paths(self, count: int, rng: np.random.Generator) -> MarketPaths:
         """Real-world paths on the anniversaries."""
@@ -134,10 +140,14 @@ class Experiment:
             bond_cost=self.setup.bond_cost,
         )
 
-    def _price_error(self, instrument: Instrument) -> float:
+    def price_error(self, instrument: Instrument) -> float:
+        """The error of a price from one of the thesis's simulations."""
         if not self.pricer.price(instrument).std_error:
             return 0.0
-        return float(self.pricer.present_values(instrument).std()) / sqrt(self.setup.source_price_paths)
+        if instrument not in self._price_errors:
+            spread = float(self.pricer.present_values(instrument).std())
+            self._price_errors[instrument] = spread / sqrt(self.setup.source_price_paths)
+        return self._price_errors[instrument]
 
 
 class Replicates:
@@ -205,5 +215,5 @@ def weights(hedge: StaticHedge) -> dict[Instrument, float]:
 
 def exercise_shares(legs: Mapping[str, Array]) -> dict[str, float]:
     """How often each leg is the one taken, under the published column names."""
-    taken = np.argmax(list(legs.values()), axis=0)
-    return {f"p_{LEG_KEYS[leg]}": float(np.mean(taken == index)) for index, leg in enumerate(legs)}
+    shares = taken_legs(legs.values()).mean(axis=1).tolist()
+    return {f"p_{LEG_KEYS[leg]}": share for leg, share in zip(legs, shares, strict=True)}

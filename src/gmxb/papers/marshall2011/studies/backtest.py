@@ -34,8 +34,9 @@ def compute(run: Run) -> None:
         raise ValueError(f"backtest: last_year {inputs.last_year} must come after first_year {inputs.first_year}")
     curves, index, term = year_start_curves(inputs), year_start_index(inputs), c4b.contract.term
     results, corrected, today = Replicates(), Replicates(), market.model(curve=curves[inputs.last_year])
+    experiment = Experiment(run, today, price_paths=inputs.price_paths)
     for year, curve in curves.items():
-        experiment, row = Experiment(run, market.model(curve=curve), price_paths=inputs.price_paths), f"issue={year}"
+        experiment, row = experiment.in_market(market.model(curve=curve)), f"issue={year}"
         history = index.loc[year : year + term].to_numpy()[None] / index[year]
         left = term + 1 - history.size
         for replication in range(inputs.replications):

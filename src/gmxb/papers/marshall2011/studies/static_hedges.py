@@ -1,11 +1,12 @@
 """Tables 3.1 to 3.14 and the numbers in the text of chapter 3, each as the mean of repeated experiments."""
 
 from dataclasses import replace
-from math import expm1
+from math import expm1, sqrt
 
 import numpy as np
 import pandas as pd
 
+from gmxb.hedging.losses import taken_legs
 from gmxb.hedging.static.hedger import StaticHedge, StaticHedger
 from gmxb.hedging.static.instruments import MaturityScenarios, Stock, Struck, ZeroCouponBond
 from gmxb.markets.joint.hybrid import MarketPaths
@@ -79,7 +80,7 @@ _PLOTTED_SCENARIOS = 1000
 def compute(run: Run) -> None:
     setup, market, named = run.inputs(Static), run.inputs(Market), portfolios(run)
     experiment = Experiment(run, market.model(), price_paths=setup.price_paths)
-    in_2007 = Experiment(run, market.model(curve=setup.curve_2007), price_paths=setup.price_paths)
+    in_2007 = experiment.in_market(market.model(curve=setup.curve_2007))
     results, corrected, tests = Replicates(), Replicates(), Replicates()
     for index in range(setup.replications):
         rng = run.rng(index)
@@ -133,8 +134,8 @@ def _add_table(results: Replicates, table: str, hedge: StaticHedge) -> None:
 
 def _add_stated_split(results: Replicates, table: str, hedge: StaticHedge) -> None:
     """The standard deviation split by equation 3.26, which the tables do not follow."""
-    squares, taken = (hedge.losses - hedge.losses.mean()) ** 2, np.argmax(list(hedge.legs.values()), axis=0)
-    parts = np.bincount(taken, squares, minlength=3) / ((squares.size - 1) * hedge.losses.std(ddof=1) or 1)
+    squares = (hedge.losses - hedge.losses.mean()) ** 2
+    parts = taken_legs(hedge.legs.values()) @ squares / (sqrt((squares.size - 1) * squares.sum()) or 1)
     for leg, part in zip(LEG_KEYS.values(), parts, strict=True):
         results.add(table, f"net/{leg}", {"std_dev_part": part})
 

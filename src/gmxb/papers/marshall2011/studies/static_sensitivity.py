@@ -39,9 +39,9 @@ _BOOTSTRAP_SAMPLES = 1000
 
 def compute(run: Run) -> None:
     setup, market, results = run.inputs(Static), run.inputs(Market).model(), Replicates()
-    for implied in setup.implied_volatilities:
-        _loadings(run, Experiment(run, market, price_paths=setup.price_paths, implied=implied), results)
     experiment = Experiment(run, market, price_paths=setup.price_paths)
+    for implied in setup.implied_volatilities:
+        _loadings(run, experiment.in_market(market, implied=implied), results)
     _levels(run, experiment, results)
     for count in setup.stability_scenarios:
         _stability(run, experiment, count)
@@ -61,8 +61,9 @@ def _loadings(run: Run, experiment: Experiment, results: Replicates) -> None:
     for index in range(setup.replications):
         rng = run.rng(row, index)
         hedger = experiment.hedger(MaturityScenarios.from_paths(experiment.paths(setup.loading_scenarios, rng)), rng)
+        legs = {named[name].contract: named[name].legs(hedger.scenarios) for name in ("c3", "f1")}
         for table, name in (("table_3_18", "c3"), ("table_3_19", "f1"), ("table_3_20", "f2"), ("table_3_21", "c4b")):
-            if hedge := named[name].fit(hedger):
+            if hedge := named[name].fit(hedger, legs[named[name].contract]):
                 shares = {f"weight_{key(each)}": weight for each, weight in weights(hedge).items()}
                 results.add(table, row, statistics(hedge.losses) | units(hedge) | shares)
 
