@@ -8,12 +8,13 @@ today, so today's entry for exits and growth is not read, and policies may share
 """
 
 import math
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb._jit import inlined, kernel_part, lean_kernel
+from gmxb._jit import lean_kernel
+from gmxb._linking import linked_part, merged_part
 from gmxb._types import Array
 
 TILE = 512
@@ -21,8 +22,7 @@ TILE = 512
 ROW_LENGTH = TILE + 24
 
 # The three moments at which holders may leave, and at which a base may be credited.
-# Numba would compile a function afresh for each plain integer constant that it is called with.
-BEFORE_EVENTS, AFTER_WITHDRAWAL, AFTER_EVENTS = cast(list[int], list(np.arange(3)))
+BEFORE_EVENTS, AFTER_WITHDRAWAL, AFTER_EVENTS = range(3)
 WITH_GROWTH = AFTER_WITHDRAWAL
 FIXED, BASE_OVER_ACCOUNT, VALUE_OVER_BASE = 0, 1, 2
 NOT_REDUCED, PRO_RATA, DOLLAR = 0, 1, 2
@@ -162,7 +162,7 @@ def walk_book(book: Book, paths: Paths, output: Output, work: Workspace) -> None
             _walk_policy(book, index, paths, first, min(TILE, count - first), output, work)
 
 
-@inlined
+@merged_part
 def _walk_policy(book: Book, index: int, paths: Paths, first: int, n: int, output: Output, work: Workspace) -> None:
     policy, pool, times = book.policies[index], book.pool, book.times
     covers = book.covers[policy.first_cover : policy.first_cover + policy.covers]
@@ -240,7 +240,7 @@ def _walk_policy(book: Book, index: int, paths: Paths, first: int, n: int, outpu
             unflushed = 0
 
 
-@kernel_part
+@linked_part
 def _start(covers: Any, holdings: Any, pool: Array, rows: Array, bases: Array, held: Array, n: int) -> int:
     """Set today's state. Returns 1 if a cover needs the account on every date, plus 2 if the date before's too."""
     for flow in range(len(FLOWS)):
@@ -265,7 +265,7 @@ def _start(covers: Any, holdings: Any, pool: Array, rows: Array, bases: Array, h
     return needs
 
 
-@inlined
+@merged_part
 def _has_event(policy: Any, covers: Any, pool: Array, date: int) -> bool:
     found = pool[policy.fee_years + date]
     for c in range(len(covers)):
@@ -275,7 +275,7 @@ def _has_event(policy: Any, covers: Any, pool: Array, date: int) -> bool:
     return bool(found != 0)
 
 
-@inlined
+@merged_part
 def _value_account(
     holdings: Any, held: Array, kept: float, paths: Paths, date: int, first: int, rows: Array, n: int
 ) -> None:
@@ -302,7 +302,7 @@ def _value_account(
             weight[s] = discount[s] * staying[s]
 
 
-@kernel_part
+@linked_part
 def _charge_funds(
     holdings: Any, held: Array, share: float, funds: Array, date: int, first: int, rows: Array, n: int
 ) -> None:
@@ -314,7 +314,7 @@ def _charge_funds(
                 charges[s] += amount * weight[s] * units[s] * fund[s]
 
 
-@kernel_part
+@linked_part
 def _roll_up(
     covers: Any, pool: Array, moment: int, date: int, bridges: Array, first: int, rows: Array, bases: Array, n: int
 ) -> bool:
@@ -336,7 +336,7 @@ def _roll_up(
     return changed
 
 
-@kernel_part
+@linked_part
 def _roll_up_by_path(
     cover: Any, pool: Array, years: float, date: int, bridges: Array, first: int, rows: Array, base: Array, n: int
 ) -> None:
@@ -354,7 +354,7 @@ def _roll_up_by_path(
         base[_ROLLED, s] = level * growth
 
 
-@kernel_part
+@linked_part
 def _gather_bases(covers: Any, rows: Array, bases: Array, n: int) -> None:
     """The greatest of all bases, and of those that death pays."""
     greatest, on_death = rows[_BASE], rows[_DEATH_BASE]
@@ -369,7 +369,7 @@ def _gather_bases(covers: Any, rows: Array, bases: Array, n: int) -> None:
                 on_death[s] = max(on_death[s], max(rolled[s], peak[s]))
 
 
-@kernel_part
+@linked_part
 def _leave(
     policy: Any,
     covers: Any,
@@ -409,7 +409,7 @@ def _leave(
     return alive - lapsing
 
 
-@kernel_part
+@linked_part
 def _die(covers: Any, account: Array, share: float, whole: bool, rows: Array, bases: Array, n: int) -> None:
     claims, weight, level, covered = rows[_DEATH], rows[_WEIGHT], rows[_DEATH_BASE], False
     for c in range(len(covers)):
@@ -425,7 +425,7 @@ def _die(covers: Any, account: Array, share: float, whole: bool, rows: Array, ba
         _tally(rows[_PAYOUTS], rows[_WEIGHT], share, account, n)
 
 
-@kernel_part
+@linked_part
 def _lapse_by_path(
     policy: Any,
     pool: Array,
@@ -470,7 +470,7 @@ def _lapse_by_path(
         staying[s] *= 1 - chance[s]
 
 
-@kernel_part
+@linked_part
 def _chance_in_step(rate: Array, years: float, chance: Array, n: int) -> None:
     """1 - (1 - rate)^years. Series, which vectorise and are good to 1e-12, serve rates up to 30% over a month."""
     high = 0
@@ -489,7 +489,7 @@ def _chance_in_step(rate: Array, years: float, chance: Array, n: int) -> None:
                 chance[s] = 1 - max(1 - rate[s], 0.0) ** years
 
 
-@kernel_part
+@linked_part
 def _fees_steps_and_withdrawals(
     policy: Any, covers: Any, pool: Array, date: int, alive: float, changed: bool, rows: Array, bases: Array, n: int
 ) -> bool:
@@ -527,7 +527,7 @@ def _fees_steps_and_withdrawals(
     return moved
 
 
-@kernel_part
+@linked_part
 def _step_up(cover: Any, base: Array, level: Array, account: Array, n: int) -> bool:
     left = base[_LEFT]
     if cover.balance_follows_base:
@@ -539,7 +539,7 @@ def _step_up(cover: Any, base: Array, level: Array, account: Array, n: int) -> b
     return True
 
 
-@kernel_part
+@linked_part
 def _withdraw(covers: Any, drawing: int, share: float, alive: float, rows: Array, bases: Array, n: int) -> bool:
     """Returns whether a base fell."""
     account, weight, amount, changed = rows[_ACCOUNT], rows[_WEIGHT], rows[_SCRATCH], False
@@ -568,7 +568,7 @@ def _withdraw(covers: Any, drawing: int, share: float, alive: float, rows: Array
     return changed
 
 
-@kernel_part
+@linked_part
 def _top_up_and_renew(
     covers: Any,
     pool: Array,
@@ -604,7 +604,7 @@ def _top_up_and_renew(
     return moved
 
 
-@kernel_part
+@linked_part
 def _price_annuity(cover: Any, pool: Array, states: Array, first: int, price: Array, n: int) -> None:
     """`price` becomes the strike times the annuity's price, if there is one."""
     distinct = n if len(states) > 1 and cover.annuity_terms else 1
@@ -617,7 +617,7 @@ def _price_annuity(cover: Any, pool: Array, states: Array, first: int, price: Ar
         _fill(price, price[0], n)
 
 
-@kernel_part
+@linked_part
 def _top_up(target: Array, alive: float, rows: Array, n: int) -> bool:
     account, weight, claims = rows[_ACCOUNT], rows[_WEIGHT], rows[_SURVIVAL]
     for s in range(n):
@@ -626,7 +626,7 @@ def _top_up(target: Array, alive: float, rows: Array, n: int) -> bool:
     return True
 
 
-@kernel_part
+@linked_part
 def _renew_or_reset(
     cover: Any, pool: Array, date: int, last: int, alive: float, rows: Array, base: Array, n: int
 ) -> bool:
@@ -660,7 +660,7 @@ def _renew_or_reset(
     return moved
 
 
-@kernel_part
+@linked_part
 def _record(
     output: Output, index: int, covers: Any, date: int, first: int, alive: float, rows: Array, bases: Array, n: int
 ) -> None:
@@ -686,7 +686,7 @@ def _record(
             _copy(rows[row], record, n)
 
 
-@kernel_part
+@linked_part
 def _flush(output: Output, index: int, date: int, first: int, flows: int, rows: Array, n: int) -> None:
     for flow in range(min(flows, output.totals.shape[1])):
         tally, total = rows[flow], output.totals[index, flow, first:]
@@ -699,19 +699,19 @@ def _flush(output: Output, index: int, date: int, first: int, flows: int, rows: 
             tally[s] = 0.0
 
 
-@kernel_part
+@linked_part
 def _tally(total: Array, weight: Array, share: float, amount: Array, n: int) -> None:
     for s in range(n):
         total[s] += share * weight[s] * amount[s]
 
 
-@kernel_part
+@linked_part
 def _copy(source: Array, target: Array, n: int) -> None:
     for s in range(n):
         target[s] = source[s]
 
 
-@kernel_part
+@linked_part
 def _fill(target: Array, value: float, n: int) -> None:
     """Far quicker to compile than an assignment to a slice."""
     for s in range(n):
