@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 import QuantLib as ql
 from scipy.integrate import quad
+from scipy.special import ndtri
+from scipy.stats import qmc
 
 from gmxb.markets import HullWhite, HybridMarket, YieldCurve, black_delta, black_price
 from gmxb.markets.sampling import sobol_normals
@@ -133,3 +135,11 @@ def test_paths_are_the_markets_steps(drift):
         found = market.step(times[k], times[k + 1], paths.state[:, k], rng.standard_normal((3, 50)), drift=drift)
         moves = paths.state[:, 1:], -np.diff(np.log(paths.discount)), np.diff(np.log(paths.stock))
         assert np.array(moves)[:, :, k] == pytest.approx(np.array(found), abs=1e-14)
+
+
+@pytest.mark.parametrize("size", [2, 256])
+def test_sobol_points_are_scipys(size):
+    rng = np.random.default_rng(1)
+    points = np.vstack([qmc.Sobol(7, bits=30, rng=rng).random(size) for _ in range(32)])
+    ours = sobol_normals(steps=1, factors=7, paths=32 * size, rng=np.random.default_rng(1))
+    assert np.array_equal(ours[0], ndtri(points.T + 2.0**-31))
