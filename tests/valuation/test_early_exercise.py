@@ -6,7 +6,7 @@ import pytest
 from gmxb.contracts import GMIB
 from gmxb.markets import HybridMarket
 from gmxb.papers.marshall2011.inputs.market import Market
-from gmxb.valuation import EarlyExercisePricer
+from gmxb.valuation import EarlyExercisePricer, value
 
 MARKET = Market().model()
 CONTRACT = GMIB(payout_rate=0.065, fee=0.045)
@@ -16,6 +16,16 @@ def test_one_date_gives_marshalls_fee():
     bounds = EarlyExercisePricer(MARKET, last_year=10, rng=1, paths=2**13).fair_fee(GMIB(payout_rate=0.055))
     assert bounds.lower.value == pytest.approx(0.0183, abs=5e-5 + 4 * bounds.lower.std_error)  # Table 2.2
     assert bounds.upper == bounds.lower
+
+
+@pytest.mark.parametrize(
+    "terms", [{"fee_basis": "continuous", "bonus": 0.05}, {"fee_basis": "upfront"}, {"other_charges": 0.02}], ids=str
+)
+def test_one_date_agrees_with_the_engine_however_it_is_charged(terms):
+    contract = replace(CONTRACT, **terms)
+    lower = EarlyExercisePricer(MARKET, last_year=10, rng=1).value(contract).lower
+    walked = value(contract.as_policy(), MARKET, paths=20_000)
+    assert lower.value == pytest.approx(walked.value, abs=4 * np.hypot(lower.std_error, walked.std_error))
 
 
 def test_bounds_are_close_and_above_the_value_of_one_date():

@@ -1,8 +1,7 @@
 """The GMIB that may be exercised on any anniversary after its waiting period."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,8 +14,7 @@ from gmxb.contracts.gmib import GMIB, GMIBState
 from gmxb.estimate import Estimate
 from gmxb.lives.annuities import Annuity
 from gmxb.markets.joint.hybrid import HybridMarket, MarketPaths
-from gmxb.markets.scenarios import Scenarios, block_sizes
-from gmxb.projection.engine import Engine
+from gmxb.markets.rates.hull_white import HullWhite
 from gmxb.valuation.income._tilting import PLAIN_RATE_VARIANCE, check_rate_variance
 from gmxb.valuation.monte_carlo import mean_estimate
 from gmxb.valuation.root_finding import break_even
@@ -43,6 +41,25 @@ class _Walked:
     account: Array
     base: Array
     choices: Choices
+
+
+class _Sample:
+    """Yearly paths, with what every contract on them shares."""
+
+    def __init__(self, paths: MarketPaths) -> None:
+        self.paths = paths
+        self._annuities: dict[tuple[Annuity, int, int], Array] = {}
+
+    @cached_property
+    def growth(self) -> Array:
+        """The stock's growth in the year after each anniversary, of shape (years, paths)."""
+        return self.paths.stock.T[1:] / self.paths.stock.T[:-1]
+
+    def annuity(self, annuity: Annuity, year: int, delay: int = 0) -> Array:
+        """The price in `year` of the annuity that starts `delay` years later."""
+        if (key := (annuity, year, delay)) not in self._annuities:
+            self._annuities[key] = _annuity_prices(self.paths.market.rates, *key, self.paths.state[:, year])
+        return self._annuities[key]
 
 
 class EarlyExercisePricer:
@@ -77,10 +94,10 @@ class EarlyExercisePricer:
         check_range("dual_paths", dual_paths, at_most=paths)
         self.market, self.last_year, self._dual_paths = market, last_year, dual_paths
         times = np.arange(last_year + 1)
-        self._fresh = market.simulate(times=times, paths=paths, rng=rng, sobol=True)
-        self._fitting = market.simulate(times=times, paths=paths // 2, rng=rng, sobol=True)
+        self._fresh = _Sample(market.simulate(times=times, paths=paths, rng=rng, sobol=True))
+        self._fitting = _Sample(market.simulate(times=times, paths=paths // 2, rng=rng, sobol=True))
         self._dual_seed = int(rng.integers(2**63))
-        self._rule, self._incomes = cache(self._fit), cache(self._income_table)
+        self._rule, self._dual = cache(self._fit), lru_cache(maxsize=1)(self._draw_dual)
 
     @checked
     def value(self, contract: GMIB) -> Bounds:
@@ -116,7 +133,8 @@ class EarlyExercisePricer:
             check_range("base", base, above=0),
             check_range("short_rate", short_rate) - self.market.rates.short_rate(year),
         )
-        states, exercise = self._seen(contract, year, accounts.ravel(), bases.ravel(), rates.ravel())
+        annuity = _annuity_prices(self.market.rates, contract.annuity, year, 0, rates.ravel())
+        states, exercise = _seen(contract, accounts.ravel(), bases.ravel(), rates.ravel(), annuity)
         taken = np.where(exercise > 0, "income", "account")
         if year < self.last_year:
             taken = np.where(exercise > self._rule(contract).continuation(year - contract.term, states), taken, "wait")
@@ -127,44 +145,53 @@ class EarlyExercisePricer:
 
     def _lower(self, contract: GMIB) -> Estimate:
         gains = self._rule(contract).payoffs(self._steadied(contract, self._fresh))
-        return mean_estimate(contract.premium * (1 + contract.bonus) + gains, batches=self._fresh.batches)
+        return mean_estimate(contract.premium * (1 + contract.bonus) + gains, batches=self._fresh.paths.batches)
 
-    def _steadied(self, contract: GMIB, paths: MarketPaths) -> Choices:
+    def _steadied(self, contract: GMIB, sample: _Sample) -> Choices:
         """The choices with a rough hedge of the stock and of rates. Its gains have mean zero under any rule.
 
         Waiting is often worth within 1% of exercise, which the noise of unhedged payoffs would hide.
         """
-        walked, gains = self._walk(contract, paths), [np.zeros(len(paths.stock))]
-        for year, account, base in zip(range(contract.term, self.last_year), walked.account, walked.base, strict=False):
-            now, later = paths.discount[:, year], paths.discount[:, year + 1]
-            stock = later * paths.stock[:, year + 1] / paths.stock[:, year] - now
-            annuity = later * self._incomes(contract.annuity, year + 1, 0)(paths.state[:, year + 1])
-            annuity -= now * self._incomes(contract.annuity, year, 1)(paths.state[:, year])
+        walked, discount = self._walk(contract, sample), sample.paths.discount.T
+        hedge = np.zeros(walked.account.shape)
+        for date, year in enumerate(range(contract.term, self.last_year)):
+            account, base, now, later = walked.account[date], walked.base[date], discount[year], discount[year + 1]
+            stock = later * sample.growth[year] - now
+            annuity = later * sample.annuity(contract.annuity, year + 1) - now * sample.annuity(
+                contract.annuity, year, 1
+            )
             exposure = 1 - np.minimum(account / base, 1) ** 2
-            gains.append(gains[-1] + exposure * (account * stock - contract.payout_rate * base * annuity))
-        choices, hedge = walked.choices, np.array(gains)
+            hedge[date + 1] = hedge[date] + exposure * (account * stock - contract.payout_rate * base * annuity)
+        choices = walked.choices
         return replace(choices, accrued=choices.accrued + hedge[:-1], final=choices.final + hedge[-1])
 
     def _gap(self, contract: GMIB) -> Estimate:
         """The best hedged payoff with hindsight less the rule's, which is never negative and has little noise."""
-        rng, count = np.random.default_rng(self._dual_seed), self._dual_paths
-        paths = self.market.simulate(times=self._fresh.times, paths=count, rng=rng)
-        walked, rule = self._walk(contract, paths), self._rule(contract)
+        (sample, steps), count = self._dual(contract.term), self._dual_paths
+        walked, rule = self._walk(contract, sample), self._rule(contract)
         choices, martingale = walked.choices, np.zeros(count)
         hedged = []
-        for date, year in enumerate(range(contract.term, self.last_year)):
+        for date, (rates, growth, discount) in enumerate(steps):
             hedged.append(choices.stopped(date) - martingale)
+            values = discount * self._a_year_on(contract, contract.term + date, walked, growth, rates)
+            martingale = martingale + values[:, -1] - values[:, :-1].mean(axis=1)
+        payoffs = np.array([*hedged, choices.final - martingale])
+        return mean_estimate(payoffs.max(axis=0) - payoffs[rule.stops(choices), np.arange(count)])
+
+    def _draw_dual(self, first_year: int) -> tuple[_Sample, list[tuple[Array, Array, Array]]]:
+        """The dual's paths, and the rate state, growth and discount factor after the steps from each year."""
+        rng, count, steps = np.random.default_rng(self._dual_seed), self._dual_paths, []
+        sample = _Sample(paths := self.market.simulate(times=self._fresh.paths.times, paths=count, rng=rng))
+        for year in range(first_year, self.last_year):
             strata = rng.permuted(np.broadcast_to(np.arange(_INNER_PATHS), (3, count, _INNER_PATHS)), axis=-1)
             normals = ndtri((strata + rng.uniform(1e-12, 1 - 1e-12, strata.shape)) / _INNER_PATHS)
             rates, interest, log_return = self.market.step(year, year + 1, paths.state[:, [year]], normals)
             # The path's own step goes last, beside the inner ones.
             rates = np.c_[np.broadcast_to(rates, strata.shape[1:]), paths.state[:, year + 1]]
-            growth = np.c_[np.exp(log_return), paths.stock[:, year + 1] / paths.stock[:, year]]
+            growth = np.c_[np.exp(log_return), sample.growth[year]]
             discount = np.c_[paths.discount[:, [year]] * np.exp(-interest), paths.discount[:, year + 1]]
-            values = discount * self._a_year_on(contract, year, walked, growth, rates)
-            martingale = martingale + values[:, -1] - values[:, :-1].mean(axis=1)
-        payoffs = np.array([*hedged, choices.final - martingale])
-        return mean_estimate(payoffs.max(axis=0) - payoffs[rule.stops(choices), np.arange(count)])
+            steps.append((rates, growth, discount))
+        return sample, steps
 
     def _a_year_on(self, contract: GMIB, year: int, walked: _Walked, growth: Array, rates: Array) -> Array:
         """The fitted worth of the guarantee after each step from `year`, less that step's charges."""
@@ -174,47 +201,27 @@ class EarlyExercisePricer:
         now = GMIBState(account=account, peak=base, rollup_base=rolled, fee_paid=account, account_before_fee=account)
         later = contract.advance(now, year=year + 1, growth=growth)
         bases = np.broadcast_to(later.benefit_base, growth.shape)
-        states, best = self._seen(contract, year + 1, later.account.ravel(), bases.ravel(), rates.ravel())
+        annuity = _annuity_prices(self.market.rates, contract.annuity, year + 1, 0, rates.ravel())
+        states, best = _seen(contract, later.account.ravel(), bases.ravel(), rates.ravel(), annuity)
         if year + 1 < self.last_year:
             best = np.maximum(best, self._rule(contract).continuation(year + 1 - contract.term, states))
         return np.asarray(best.reshape(growth.shape) * bases - (account * growth - later.account))
 
-    def _seen(self, contract: GMIB, year: int, account: Array, base: Array, rates: Array) -> tuple[Array, Array]:
-        """The regression's variables, and what exercise adds to the account for each 1 of base."""
-        income = contract.payout_rate * self._incomes(contract.annuity, year, 0)(rates)
-        states = np.array([account / base, rates, contract.premium / base])
-        return states, np.maximum(income - states[0], 0)
-
-    def _income_table(self, annuity: Annuity, year: int, delay: int) -> Callable[[Array], Array]:
-        """The price in `year` of the annuity that starts `delay` years later, by rate state."""
-        rates = self.market.rates
-        states = np.linspace(-8, 8, 2001) * max(float(rates.state_deviation(year)), 0.01)
-        prices = annuity.value(lambda time: rates.bond_price(year + delay + time, time=year, state=states))
-
-        def price(state: Array) -> Array:
-            # The grid is even, which spares the search that `np.interp` would make.
-            places = (state - states[0]) / (states[1] - states[0])
-            left = np.clip(places.astype(int), 0, states.size - 2)
-            return np.asarray(prices[left] + (places - left) * (prices[left + 1] - prices[left]))
-
-        return price
-
-    def _walk(self, contract: GMIB, paths: MarketPaths) -> _Walked:
+    def _walk(self, contract: GMIB, sample: _Sample) -> _Walked:
         self._check(contract)
-        engine, years = (
-            Engine([replace(contract, term=self.last_year)], self.market),
-            range(contract.term, self.last_year + 1),
-        )
-        names, dates = ("account_before", "base_before", "gain"), engine.dates(years)
-        walks = [
-            engine.walk(block, whole_account=True, record=names, dates=dates).states
-            for block in _monthly(paths, engine.times)
-        ]
-        account, base, gain = (np.hstack([states[name][0] for states in walks]) for name in names)
-        seen = [self._seen(contract, year, account[k], base[k], paths.state[:, year]) for k, year in enumerate(years)]
-        states, exercise = (np.array(each)[:-1] for each in zip(*seen, strict=True))
-        unit = (paths.discount[:, contract.term :].T * base)[:-1]
-        choices = Choices(states=states, exercise=exercise, unit=unit, final=gain[-1], accrued=gain[:-1])
+        discount, rates, state = sample.paths.discount.T, sample.paths.state.T, contract.at_issue()
+        shape, charges = discount[contract.term :].shape, state.fee_paid
+        (account, base, exercise, accrued), states = np.empty((4, *shape)), np.empty((shape[0], 3, shape[1]))
+        for year, growth in enumerate(sample.growth, start=1):
+            uncharged, state = state.account * growth, contract.advance(state, year=year, growth=growth)
+            charges = charges + discount[year] * (uncharged - state.account)
+            if (date := year - contract.term) >= 0:
+                account[date], base[date], accrued[date] = state.account, state.benefit_base, -charges
+                annuity = sample.annuity(contract.annuity, year)
+                states[date], exercise[date] = _seen(contract, account[date], base[date], rates[year], annuity)
+        unit = discount[contract.term :] * base
+        final = accrued[-1] + unit[-1] * exercise[-1]
+        choices = Choices(states=states[:-1], exercise=exercise[:-1], unit=unit[:-1], final=final, accrued=accrued[:-1])
         return _Walked(account, base, choices)
 
     def _check(self, contract: GMIB) -> None:
@@ -225,13 +232,22 @@ class EarlyExercisePricer:
         check_rate_variance(self.market.rates, time=self.last_year, tenor=tenor, most=PLAIN_RATE_VARIANCE)
 
 
-def _monthly(paths: MarketPaths, times: Array) -> Iterator[Scenarios]:
-    """Yearly paths on the engine's dates. They stand still between anniversaries, when only charges fall due."""
-    years, first = np.floor(times + 1e-9).astype(int), 0
-    for size in block_sizes(len(paths.stock), times.size):
-        stock, discount, state = (
-            np.ascontiguousarray(each[first : first + size].T)[years]
-            for each in (paths.stock, paths.discount, paths.state)
-        )
-        yield Scenarios(times=times, levels=stock[:, None], discount=discount, rate_state=state)
-        first += size
+def _seen(contract: GMIB, account: Array, base: Array, rates: Array, annuity: Array) -> tuple[Array, Array]:
+    """The regression's variables, and what exercise adds to the account for each 1 of base."""
+    states = np.array([account / base, rates, contract.premium / base])
+    return states, np.maximum(contract.payout_rate * annuity - states[0], 0)
+
+
+def _annuity_prices(rates: HullWhite, annuity: Annuity, year: int, delay: int, state: Array) -> Array:
+    """The price in `year` of the annuity that starts `delay` years later, in each rate `state`."""
+    states, prices = _annuity_table(rates, annuity, year, delay)
+    # The grid is even, which spares the search that `np.interp` would make.
+    places = (state - states[0]) / (states[1] - states[0])
+    left = np.clip(places.astype(int), 0, states.size - 2)
+    return np.asarray(prices[left] + (places - left) * np.diff(prices)[left])
+
+
+@lru_cache
+def _annuity_table(rates: HullWhite, annuity: Annuity, year: int, delay: int) -> tuple[Array, Array]:
+    states = np.linspace(-8, 8, 2001) * max(float(rates.state_deviation(year)), 0.01)
+    return states, annuity.value(lambda time: rates.bond_price(year + delay + time, time=year, state=states))
