@@ -7,6 +7,7 @@ from gmxb.contracts import GMIB
 from gmxb.lives import Annuity, LifeTable
 from gmxb.markets import HullWhite, HybridMarket, YieldCurve
 from gmxb.valuation import GMIBPricer, NoBreakEvenError, break_even
+from gmxb.valuation.income.gmib import annuity_value
 
 CURVE = YieldCurve(maturities=(0, 10, 30), yields=(0.02, 0.04, 0.05))
 MARKET = HybridMarket(
@@ -78,3 +79,14 @@ def test_a_worthless_guarantee_is_free_and_a_wild_stock_is_refused(rng):
     assert pricer(0).fair_fee(GMIB(payout_rate=0.065)).value == 0
     with pytest.raises(ValueError, match="volatility of 2 over 10 years"):
         pricer(2).value(GMIB(payout_rate=0.065))
+
+
+def test_shared_projections_give_each_contracts_own_flows(pricer):
+    stock, discount = pricer.paths.stock, pricer.paths.discount
+    for terms in ({}, {"payout_rate": 0.08}, {"guarantees": ("rollup",)}, {"rollup": 0.02}, {"fee": 0.01}):
+        contract = replace(CONTRACT, **{"fee": 0.03} | terms)
+        states, flows = list(contract.project(stock)), pricer.cashflows(contract)
+        annuity = annuity_value(MARKET.rates, contract.annuity, time=10, state=pricer.paths.state[:, -1])
+        assert np.allclose(flows.legs, contract.maturity_legs(states[-1], annuity) * discount[:, -1], rtol=1e-12)
+        assert np.allclose(flows.fees, np.sum([each.fee_paid for each in states] * discount.T[1:], axis=0), rtol=1e-12)
+        flows.fees[:] = 0  # what a caller does with them must not reach the next contract

@@ -209,8 +209,8 @@ class GMIB:
     def maturity_legs(self, state: GMIBState, annuity_value: ArrayLike) -> Array:
         """The lookback, roll-up and account legs at maturity, along the first axis; the holder takes the greatest."""
         income = self.payout_rate * np.asarray(annuity_value)
-        lookback = state.peak * income * ("lookback" in self.guarantees)
-        rollup = state.rollup_base * income * ("rollup" in self.guarantees)
+        lookback = state.peak * (income if "lookback" in self.guarantees else np.zeros_like(income))
+        rollup = state.rollup_base * (income if "rollup" in self.guarantees else np.zeros_like(income))
         return np.stack(np.broadcast_arrays(lookback, rollup, state.account))
 
     def accrues(self, year: int, until_age: int | None) -> bool:

@@ -43,5 +43,5 @@ def control_coefficients(samples: Array, controls: Sequence[Array]) -> Array:
     centred -= centred.mean(axis=1, keepdims=True)
     gram = centred @ centred.T
     # A control that is constant but for round-off would get a huge coefficient.
-    gram[np.diag_indices_from(gram)] += 1e-18 * samples @ samples
+    gram[np.diag_indices_from(gram)] += 1e-18 * (samples @ samples)
     return np.linalg.lstsq(gram, centred @ (samples - samples.mean()), rcond=1e-12)[0]

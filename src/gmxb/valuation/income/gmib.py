@@ -1,13 +1,16 @@
 """Monte Carlo values, fair fees and price decomposition of the GMIB."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections import deque
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from gmxb._arguments import checked
 from gmxb._types import Array
-from gmxb.contracts.gmib import GMIB, LEGS
+from gmxb.contracts.gmib import GMIB, LEGS, GMIBState
 from gmxb.estimate import Estimate
 from gmxb.lives.annuities import Annuity
 from gmxb.markets.joint.hybrid import MarketPaths
@@ -17,6 +20,9 @@ from gmxb.valuation.monte_carlo import mean_estimate
 from gmxb.valuation.root_finding import sampled_break_even
 
 __all__ = ["GMIBDecomposition", "GMIBPricer"]
+
+# Paths are projected so many at a time, to stay in the cache. Recent projections are kept, up to so many paths in all.
+_BLOCK, _PATHS_KEPT = 8192, 2**20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +54,14 @@ class GMIBCashflows:
         return self.legs.max(axis=0) + self.lapses
 
 
+class _Projection(NamedTuple):
+    """The state at maturity, and the present values of lapse payments and of fees."""
+
+    state: GMIBState
+    lapses: Array
+    fees: Array
+
+
 class GMIBPricer:
     """Values GMIBs on one set of risk-neutral paths, which must include every anniversary.
 
@@ -62,6 +76,7 @@ class GMIBPricer:
         self.paths = paths
         self._shifted: dict[tuple[Annuity, int], MarketPaths] = {}
         self._annuity_values: dict[tuple[Annuity, int], Array] = {}
+        self._projections = deque[tuple[GMIB, _Projection]](maxlen=max(_PATHS_KEPT // len(paths.stock), 1))
 
     @checked
     def value(self, contract: GMIB) -> Estimate:
@@ -105,20 +120,10 @@ class GMIBPricer:
     def cashflows(self, contract: GMIB) -> GMIBCashflows:
         """Path-by-path present values of the maturity legs, of lapse payments and of fees."""
         contract._warn_if_age_is_idle()
-        paths = self._paths_for(contract)
-        dates = paths.anniversaries(contract.term)
-        stock, discount = paths.stock[:, dates], paths.discount[:, dates]
-        state, stay = contract.at_issue(), 1 - contract.lapse_rate
-        # A lapsing holder escapes the anniversary's fee, but has paid a continuous one.
-        fee_payers = stay if contract.fee_basis == "benefit_base" else 1.0
-        lapses, fees = np.zeros(len(stock)), np.full(len(stock), state.fee_paid)
-        for year, state in enumerate(contract.project(stock), start=1):
-            weight = discount[:, year] * stay ** (year - 1)
-            fees += fee_payers * weight * state.fee_paid
-            if contract.lapse_rate:
-                lapses += contract.lapse_rate * weight * state.account_before_fee
+        paths, (state, lapses, fees) = self._paths_for(contract), self._projected(contract)
         legs = contract.maturity_legs(state, self._annuity_value(contract))
-        return GMIBCashflows(legs=legs * (discount[:, -1] * stay**contract.term), lapses=lapses, fees=fees)
+        legs *= paths.discount[:, paths.anniversaries(contract.term)[-1]] * (1 - contract.lapse_rate) ** contract.term
+        return GMIBCashflows(legs=legs, lapses=lapses.copy(), fees=fees.copy())
 
     @checked
     def controls(self, contract: GMIB) -> list[Array]:
@@ -142,6 +147,15 @@ class GMIBPricer:
         price = spot + market.option_price("put", spot=spot, strike=strike, expiry=term)
         return [deflated, discount * np.maximum(spot * stock, strike) - price]
 
+    def _projected(self, contract: GMIB) -> _Projection:
+        """Contracts that differ only in what they pay at maturity share their projection."""
+        account_terms = replace(contract, payout_rate=0.0, guarantees=())
+        for terms, projection in self._projections:
+            if terms == account_terms:
+                return projection
+        self._projections.append((account_terms, projection := _project(contract, self._paths_for(contract))))
+        return projection
+
     def _paths_for(self, contract: GMIB) -> MarketPaths:
         key = (contract.annuity, contract.term)
         if key not in self._shifted:
@@ -158,11 +172,33 @@ class GMIBPricer:
         return self._annuity_values[key]
 
 
+def _project(contract: GMIB, paths: MarketPaths) -> _Projection:
+    dates, stay = paths.anniversaries(contract.term), 1 - contract.lapse_rate
+    # A lapsing holder escapes the anniversary's fee, but has paid a continuous one.
+    fee_payers = stay if contract.fee_basis == "benefit_base" else 1.0
+    lapses, fees = np.zeros((2, len(paths.stock)))
+    final = {each.name: np.empty(fees.size) for each in fields(GMIBState)}
+    for first in range(0, fees.size, _BLOCK):
+        some, state = slice(first, first + _BLOCK), contract.at_issue()
+        stock, discount = paths.stock[some].T, paths.discount[some].T
+        for year, (before, date) in enumerate(pairwise(dates), start=1):
+            state, weight = contract.advance(state, year=year, growth=stock[date] / stock[before]), discount[date]
+            if contract.lapse_rate:
+                weight = weight * stay ** (year - 1)
+                lapses[some] += weight * state.account_before_fee
+            fees[some] += weight * state.fee_paid
+        for name, values in final.items():
+            values[some] = getattr(state, name)
+    upfront = contract.at_issue().fee_paid
+    return _Projection(GMIBState(**final), contract.lapse_rate * lapses, upfront + fee_payers * fees)
+
+
 def annuity_value(rates: HullWhite, annuity: Annuity, *, time: float, state: Array) -> Array:
     """The market value of an annuity bought at `time`, in each rate `state`."""
     return annuity.value(lambda delay: rates.bond_price(time + delay, time=time, state=state))
 
 
+@lru_cache
 def expected_annuity(rates: HullWhite, annuity: Annuity, *, time: float) -> float:
     """The risk-neutral expectation of `annuity_value`, by Gauss-Hermite quadrature."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(24)
