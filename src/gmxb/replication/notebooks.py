@@ -38,6 +38,7 @@ def execute(script: Path, stamp: Path | None = None) -> None:
         "ipykernel_launcher",
         "-f",
         "{connection_file}",
+        "--HistoryManager.enabled=False",
     ]
     client.execute(cleanup_kc=True)
     notebook.metadata = {

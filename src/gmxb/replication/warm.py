@@ -1,6 +1,6 @@
-"""Imports the scientific stack once for a whole run, and forks a process for each job.
+"""Imports the scientific stack and the library once for a whole run, and forks a process for each job.
 
-Most jobs would otherwise spend longer importing than computing. The package's own code is imported afresh in each fork.
+Most jobs would otherwise spend longer importing than computing.
 """
 
 import gc
@@ -27,6 +27,7 @@ CLIENT = Path(__file__).parent / "workflow" / "run.py"
 _STACK = (
     "numpy",
     "pandas",
+    "pyarrow.pandas_compat",
     "pydantic.main",
     "scipy.optimize",
     "scipy.stats",
@@ -35,8 +36,21 @@ _STACK = (
     "pymort",
     "statsmodels.tsa.stattools",
 )
-_DRAWING = ("matplotlib.figure", "matplotlib.backends.backend_agg", "PIL.PngImagePlugin")
-_NOTEBOOKS = ("jupytext", "nbclient", "ipykernel.kernelapp")
+_COMMANDS = (
+    "__init__",
+    "__main__",
+    "_freeze",
+    "_shards",
+    "job",
+    "notebooks",
+    "record",
+    "regression",
+    "run",
+    "warm",
+    "watch",
+)
+_DRAWING = ("matplotlib.figure", "matplotlib.backends.backend_agg", "PIL.PngImagePlugin", "PIL.JpegImagePlugin")
+_NOTEBOOKS = ("jupytext", "nbclient", "ipykernel.kernelapp", "IPython.core.debugger", "matplotlib.pyplot", "psutil")
 
 
 @contextmanager
@@ -51,7 +65,7 @@ def warm_process(*, figures: bool, notebooks: bool) -> Iterator[None]:
         listener = socket.socket(socket.AF_UNIX)
         listener.bind(address)
         listener.listen(256)
-        modules = [*_STACK, *_DRAWING * (figures or notebooks), *_NOTEBOOKS * notebooks]
+        modules = [*_STACK, *_DRAWING * (figures or notebooks), *_NOTEBOOKS * notebooks, *_library()]
         command = [sys.executable, "-m", __name__, str(listener.fileno()), *modules]
         with subprocess.Popen(command, pass_fds=[listener.fileno()], stdin=subprocess.PIPE):  # it ends when that closes
             listener.close()
@@ -60,6 +74,17 @@ def warm_process(*, figures: bool, notebooks: bool) -> Iterator[None]:
                 yield
             finally:
                 del os.environ["GMXB_WARM"]
+
+
+def _library() -> list[str]:
+    """The package's modules, but for the commands and for each work's own."""
+    package = Path(__file__).parents[1]
+    paths = [path.relative_to(package).with_suffix("") for path in sorted(package.rglob("*.py"))]
+    return [
+        ".".join(("gmxb", *path.parts))
+        for path in paths
+        if path.parts[0] != "cli" and path.name not in _COMMANDS and not (path.parts[0] == "papers" and path.parts[2:])
+    ]
 
 
 def run_module(times: str, module: str, *arguments: str) -> int:
@@ -89,7 +114,7 @@ def run_module(times: str, module: str, *arguments: str) -> int:
 
 def _serve(listener: socket.socket, modules: Sequence[str]) -> None:
     for name in modules:
-        with suppress(ImportError):
+        with suppress(Exception):  # the job that needs it will meet the fault again, and report it
             importlib.import_module(name)
     # Numba fills its tables of types on the first call, even of a cached function.
     sys.modules["numba"].core.registry.cpu_target.target_context.refresh()
@@ -125,6 +150,7 @@ def _work(connection: socket.socket) -> None:
         # These two chose their defaults when they were imported, outside any kernel.
         sys.modules["matplotlib"].rcParams["backend"] = "module://matplotlib_inline.backend_inline"
         sys.modules["pandas"].set_option("display.max_columns", 20)
+        sys.modules["debugpy"] = None  # type: ignore[assignment]  # the kernel then skips its slow debugger
 
     def die_with_client() -> None:
         with suppress(OSError):
