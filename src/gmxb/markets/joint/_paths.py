@@ -53,16 +53,18 @@ def draw_blocks(
 
         if rate_steps:
             state, interest = np.empty((grid.size, size)), np.empty((grid.size, size))
+            state[0], interest[0] = 0.0, 0.0
             kernels.walk_rates(rate_steps, scratch[-2], scratch[-1], state, interest)
         else:
             state, interest = np.zeros((grid.size, 1)), certain_interest.copy()
         levels, variances = np.empty((grid.size, count, size)), []
+        levels[0] = 1.0
         for index, model in enumerate(models):
             log_returns, variance = model.steps(grid, scratch[index], _stream(seeds[count + 2 + index]))
             if np.shape(log_returns) != shape[1:]:  # the kernel checks no bounds
                 raise ValueError(f"{type(model).__name__}.steps gave shape {np.shape(log_returns)}, not {shape[1:]}")
             growth = interest if drifts is None else drifts[index] * grid[:, None]
-            kernels.fill_levels(np.ascontiguousarray(log_returns, dtype=float), growth, levels, index)
+            kernels.fill_levels(np.ascontiguousarray(log_returns, dtype=float), growth, np.zeros(size), levels, index)
             variances.append(np.broadcast_to(variance, np.broadcast_shapes(np.shape(variance), (grid.size, 1))))
         if log_density is not None:
             interest[1:] += log_density
@@ -115,6 +117,7 @@ def _forward_shifts(rates: HullWhite, times: Array, steps: kernels.RateSteps, te
 
 def _tilt(normals: Array, shifts: Array, with_rate: Array, rng: np.random.Generator) -> Array:
     """Move each path's `normals` to one of the measures. Returns the log density of their mixture after each step."""
-    log_density = np.empty(normals.shape[1:])
-    kernels.tilt(normals, shifts, with_rate, rng.integers(len(shifts), size=(normals.shape[-1],)), log_density)
+    log_density, paths = np.empty(normals.shape[1:]), normals.shape[-1]
+    chosen = rng.integers(len(shifts), size=(paths,))
+    kernels.tilt(normals, shifts, with_rate, chosen, np.zeros((len(shifts) + 1, paths)), log_density)
     return log_density
