@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gmxb._jit import kernel_part, summing_kernel
+from gmxb._jit import summing_kernel
+from gmxb._linking import merged_part
 from gmxb._types import Array
 
 # Callers scale their problems to order one.
@@ -98,7 +99,7 @@ def minimise_quadratic(
     return False
 
 
-@kernel_part
+@merged_part
 def _solve(system: Array, count: int, solution: Array) -> None:
     """Gaussian elimination with partial pivoting; column `count` is the right-hand side."""
     for a in range(count):

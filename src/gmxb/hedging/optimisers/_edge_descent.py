@@ -7,7 +7,8 @@ pass over the hinges, and the number of steps hardly grows with their number.
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb._jit import kernel_part, summing_kernel
+from gmxb._jit import summing_kernel
+from gmxb._linking import merged_part
 from gmxb._types import Array
 
 SOLVED, INFEASIBLE, UNBOUNDED, STALLED = 0, 1, 2, 3
@@ -105,7 +106,7 @@ def descend(
     return STALLED
 
 
-@kernel_part
+@merged_part
 def _kinks_passed(
     ahead: NDArray[np.int64], found: int, distance: Array, rate: Array, weights: Array, descent: float
 ) -> int:
@@ -135,7 +136,7 @@ def _kinks_passed(
     return low
 
 
-@kernel_part
+@merged_part
 def _set_side(hinge: int, new: float, side: Array, gradient: Array, normals: Array, weights: Array) -> None:
     if (new > 0) != (side[hinge] > 0):
         change = weights[hinge] if new > 0 else -weights[hinge]
@@ -144,7 +145,7 @@ def _set_side(hinge: int, new: float, side: Array, gradient: Array, normals: Arr
     side[hinge] = new
 
 
-@kernel_part
+@merged_part
 def _exchange(edges: Array, released: int, entering: int, normals: Array, overlap: Array) -> None:
     """Update the inverse of the basis when `entering` takes the slot `released`; `overlap` is scratch space."""
     size = overlap.size

@@ -7,7 +7,8 @@ A position is its starting value plus a purchase less a sale. Both are non-negat
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb._jit import kernel_part, lean_kernel, summing_kernel
+from gmxb._jit import lean_kernel, summing_kernel
+from gmxb._linking import merged_part
 from gmxb._types import Array
 from gmxb.hedging.optimisers._active_set import minimise_quadratic
 from gmxb.hedging.optimisers._edge_descent import INFEASIBLE, SOLVED, STALLED, descend
@@ -158,7 +159,7 @@ def _trades(
     return money, which, units, room, normals, offsets, point, status
 
 
-@kernel_part
+@merged_part
 def _join_free_trades(
     terms: Array, which: NDArray[np.int64], units: Array, floors: Array, room: Array, normals: Array, point: Array
 ) -> int:

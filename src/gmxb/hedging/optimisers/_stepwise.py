@@ -7,7 +7,8 @@ repeat each other, so each answer is checked on the data, and one that fails is 
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb._jit import kernel_part, lean_kernel, plain
+from gmxb._jit import lean_kernel, plain
+from gmxb._linking import merged_part
 from gmxb._types import Array
 
 # The rows of `trades`, which has a column for each instrument. Money is scaled to order one, and each payoff to size 1.
@@ -78,7 +79,7 @@ def _solve_each(
             solved[p] &= _gain(trades, k, pull, trades[_COST, k] * (0.5 / money + shadow)) < _RESIDUAL
 
 
-@kernel_part
+@merged_part
 def _gain(trades: Array, k: int, pull: float, friction: float) -> float:
     """How fast the objective falls if trade `k` follows its pull, net of its cost; at most 0 if it should stay."""
     amount = trades[_AMOUNT, k]
@@ -87,7 +88,7 @@ def _gain(trades: Array, k: int, pull: float, friction: float) -> float:
     return max(up, down)
 
 
-@kernel_part
+@merged_part
 def _descend(table: Array, trades: Array, cash: float, per_money: float) -> float:
     """Free and fix trades until none gains. Returns the budget's shadow price, or -1 on giving up.
 
@@ -143,7 +144,7 @@ def _descend(table: Array, trades: Array, cash: float, per_money: float) -> floa
     return -1.0
 
 
-@kernel_part
+@merged_part
 def _hold(table: Array, k: int, amount: float) -> None:
     """Add what fixing trade `k` at `amount` does to the right-hand side."""
     count = table.shape[1]
@@ -152,7 +153,7 @@ def _hold(table: Array, k: int, amount: float) -> None:
             table[count, j] -= amount * table[k, j]
 
 
-@kernel_part
+@merged_part
 def _pivot(table: Array, k: int) -> None:
     """Exchange the amount of trade `k` with its pull. A second exchange undoes the first."""
     count, inverse = table.shape[1], 1 / table[k, k]

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb._jit import kernel_part, lean_kernel, plain
+from gmxb._jit import lean_kernel, plain
+from gmxb._linking import merged_part
 from gmxb._types import Array
 
 
@@ -99,7 +100,7 @@ def _interpolate(values: Array, grid: Array, peaks: Array, rates: Array, account
             found[line, n] = low + (peak - i) * (high - low)
 
 
-@kernel_part
+@merged_part
 def _along(values: Array, peak: int, rate: int, first: int, weights: tuple[float, float, float, float]) -> float:
     """The weighted sum of four neighbouring accounts. Unsigned indices spare the tests for negative ones."""
     i, j = np.uint64(peak), np.uint64(rate)
