@@ -11,7 +11,7 @@ from gmxb.markets.joint.hybrid import HybridMarket
 from gmxb.markets.rates.hull_white import HullWhite
 from gmxb.markets.rates.vasicek import Vasicek
 from gmxb.valuation.root_finding import NoBreakEvenError
-from gmxb.valuation.withdrawals._kernels import withdraw_optimally
+from gmxb.valuation.withdrawals._kernels import march, withdraw_optimally
 from gmxb.valuation.withdrawals.bounds import asian_fair_fee, asian_value
 from gmxb.valuation.withdrawals.pde import GridLadder, withdrawal_fair_fee, withdrawal_value
 from gmxb.valuation.withdrawals.policies import optimal_withdrawals, surrender_frontier
@@ -102,6 +102,21 @@ def test_the_bounds_enclose_the_pde_and_the_lower_one_is_tight(contract, market,
     )
     assert value - 0.08 < lower < value < upper
     assert lognormal == pytest.approx(value, abs=0.4)
+
+
+@pytest.mark.parametrize(("nodes", "stride"), [(400, 1), (401, 1), (60, 5)])
+def test_a_step_is_the_two_stage_scheme_in_dense_matrices(rng, nodes, stride):
+    terms = np.zeros((2, 3, nodes))
+    terms[0, 0, stride:], terms[0, 2, :-stride] = 1e5 * rng.random((2, nodes - stride))  # pivots' product overflows
+    terms[0, 1] = -terms[0, 0] - terms[0, 2]
+    operator = np.diag(terms[0, 0, stride:], -stride) + np.diag(terms[0, 1]) + np.diag(terms[0, 2, :-stride], stride)
+    values, theta = rng.random(nodes), 1 - 0.5**0.5
+    implicit, slope = np.eye(nodes) - theta * operator, operator @ values
+    first = np.linalg.solve(implicit, slope)
+    expected = values + first + np.linalg.solve(implicit, operator @ first / 2 + slope - first)
+    step, work = np.array([[1.0, 0, 0, 0, 0]]), np.zeros((4, 3, nodes))
+    march(values, np.zeros(nodes), terms, stride, np.zeros((2, 3, 1)), 0, step, 0.0, work, np.zeros(3))
+    assert values == pytest.approx(expected, abs=1e-8)
 
 
 def test_the_running_maximum_finds_the_best_of_all_withdrawals(rng):

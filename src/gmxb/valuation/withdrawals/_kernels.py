@@ -4,17 +4,24 @@ A grid of any dimension is one flat vector. An operator along one axis is three 
 below, the node and the neighbour above; neighbours are `stride` apart, and the weights vanish across the axis's ends.
 """
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gmxb._jit import kernel
+from gmxb._linking import linked_part, merged_part
 from gmxb._types import Array
 
 # This weight makes the Hundsdorfer-Verwer step L-stable in one dimension, so the kinks of exercise do not ring.
 _THETA = 1 - 0.5**0.5
+# A mask for every sixteenth node, which is often enough to keep a product of pivots from overflowing.
+_RESCALING = 15
+# What a withdrawal must beat the best so far by, so that round-off decides nothing.
+_MARGIN = 1 + 1e-13
 
 
-@kernel
+@linked_part
 def _add_product(total: Array, operator: Array, values: Array, stride: int) -> None:
     centre = operator[1]
     for k in range(values.size):
@@ -28,42 +35,70 @@ def _add_product(total: Array, operator: Array, values: Array, stride: int) -> N
         total[k] += upper[k] * above[k]
 
 
-@kernel
+@linked_part
 def _factorise(factors: Array, operator: Array, weight: float, stride: int) -> None:
-    """Thomas's elimination of I - weight x operator."""
-    for k in range(operator.shape[1]):
-        pivot = 1 - weight * operator[1, k]
-        if k >= stride:
-            factors[0, k] = weight * operator[0, k] * factors[1, k - stride]
-            pivot -= factors[0, k] * weight * operator[2, k - stride]
-        factors[1, k] = 1 / pivot
-        factors[2, k] = weight * operator[2, k] * factors[1, k]
-
-
-@kernel
-def _solve(values: Array, factors: Array, stride: int) -> None:
-    above, multiplier, inverse, upper = values[stride:], factors[0, stride:], factors[1], factors[2]
+    """Thomas's elimination of I - weight x operator: its multipliers, inverse pivots and scaled upper diagonal."""
+    multiplier, inverse, scaled, size = factors[0, stride:], factors[1], factors[2], operator.shape[1]
+    lower, centre, upper, later = operator[0, stride:], operator[1], operator[2], inverse[stride:]
+    for k in range(size):
+        inverse[k] = 1 - weight * centre[k]
     if stride == 1:
-        # The same sweeps, with the last value held in a register, since each node waits for it.
-        last = values[0]
-        for k in range(above.size):
-            values[k] = last * inverse[k]
-            last = above[k] + multiplier[k] * last
-        last = values[-1] = last * inverse[-1]
-        for k in range(above.size):
-            node = np.uint64(above.size - 1 - k)
-            last = values[node] = values[node] + upper[node] * last
-        return
-    for k in range(above.size):
-        above[k] += multiplier[k] * values[k]
-    for k in range(values.size):
+        # A pivot is the ratio of two leading minors. They follow one another without waiting for a division.
+        earlier, minor = 1.0, inverse[0]
+        inverse[0] = 1 / minor
+        for k in range(later.size):
+            earlier, minor = minor, later[k] * minor - weight * lower[k] * weight * upper[k] * earlier
+            later[k] = earlier / minor
+            if k & _RESCALING == 0:
+                earlier, minor = later[k], 1.0
+    else:
+        for k in range(stride):
+            inverse[k] = 1 / inverse[k]
+        for k in range(later.size):
+            later[k] = 1 / (later[k] - weight * lower[k] * inverse[k] * weight * upper[k])
+    for k in range(later.size):
+        multiplier[k], scaled[k] = weight * lower[k] * inverse[k], weight * upper[k] * inverse[k]
+
+
+@linked_part
+def _solve(values: Array, factors: Array, stride: int) -> None:
+    multiplier, inverse, upper, size = factors[0], factors[1], factors[2], values.size
+    if stride == 1:
+        _sweep(values, multiplier, 0, 1)
+    else:  # a row at a time, which vectorises
+        for first in range(stride, size, stride):
+            _add_row(values, multiplier, first, first - stride, stride)
+    for k in range(size):
         values[k] *= inverse[k]
-    for k in range(above.size):
-        node = np.uint64(above.size - 1 - k)
-        values[node] += upper[node] * above[node]
+    if stride == 1:
+        _sweep(values, upper, size - 1, -1)
+    else:
+        for first in range(size - 2 * stride, -1, -stride):
+            _add_row(values, upper, first, first + stride, stride)
 
 
-@kernel
+@merged_part
+def _add_row(values: Array, weights: Array, first: int, solved: int, length: int) -> None:
+    row, shares, neighbours = values[first:], weights[first:], values[solved:]
+    for k in range(length):
+        row[k] += shares[k] * neighbours[k]
+
+
+@merged_part
+def _sweep(values: Array, weights: Array, start: int, direction: int) -> None:
+    """Add to each node in turn its weight times the one before. Taking two at once halves the wait between them."""
+    last = values[start]
+    for k in range(1, values.size - 1, 2):
+        near, far = np.uint64(start + direction * k), np.uint64(start + direction * (k + 1))
+        value, weight, onward = values[near], weights[near], weights[far]
+        values[near] = value + weight * last
+        last = values[far] = (values[far] + onward * value) + (onward * weight) * last
+    if values.size % 2 == 0:
+        end = start + direction * (values.size - 1)
+        values[end] += weights[end] * last
+
+
+@partial(kernel, _nrt=False, fastmath={"contract"})  # a fused multiply-add halves each wait in a sweep
 def march(
     values: Array,
     accounts: Array,
@@ -139,20 +174,27 @@ def withdraw_optimally(
     proceeds are linear, so the best excess withdrawal is a running maximum.
     """
     columns = values.shape[1]
-    total = np.empty(columns)
+    last, reach = columns - 1, min(free_columns, columns - 1)
+    total, best, target = np.empty(columns), np.empty(columns), np.empty(columns, np.int64)
     for row in range(values.shape[0]):
         for column in range(columns):
             total[column] = values[row, column] + withdrawn[column]
+        # The contractual withdrawal is tried first, so that it wins ties.
+        for column in range(columns):
+            free = np.uint64(min(column + reach, last))
+            best[column], target[column] = total[free], free
+        for move in range(reach):
+            smaller = total[move:]
+            for column in range(last - move):
+                better = smaller[column] > best[column] * _MARGIN
+                best[column] = smaller[column] if better else best[column]
+                target[column] = column + move if better else target[column]
         best_excess, excess_target = -np.inf, 0
-        for column in range(columns - 1, -1, -1):
-            # The contractual withdrawal is tried first, so that it wins ties.
-            free = min(column + free_columns, columns - 1)
-            best, target = total[free], free
-            for smaller in range(column, free):
-                if total[smaller] > best * (1 + 1e-13):
-                    best, target = total[smaller], smaller
-            if free + 1 < columns and total[free + 1] - penalty * withdrawn[free + 1] > best_excess:
-                best_excess, excess_target = total[free + 1] - penalty * withdrawn[free + 1], free + 1
-            if best_excess + penalty * withdrawn[free] > best * (1 + 1e-13):
-                best, target = best_excess + penalty * withdrawn[free], excess_target
-            values[row, column], targets[row, column] = best - withdrawn[column], target
+        for place in range(last, reach, -1):
+            beyond, free, start = np.uint64(place), np.uint64(place - 1), np.uint64(place - 1 - reach)
+            if total[beyond] - penalty * withdrawn[beyond] > best_excess:
+                best_excess, excess_target = total[beyond] - penalty * withdrawn[beyond], place
+            if best_excess + penalty * withdrawn[free] > best[start] * _MARGIN:
+                best[start], target[start] = best_excess + penalty * withdrawn[free], excess_target
+        for column in range(columns):
+            values[row, column], targets[row, column] = best[column] - withdrawn[column], target[column]
