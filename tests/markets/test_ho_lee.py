@@ -98,3 +98,19 @@ def test_the_most_probable_paths():
     assert branched.weights @ branched.states(36)[1] == pytest.approx(paths.weights @ paths.states(35)[1] + 0.5)
     with pytest.raises(ValueError, match="only 81 pairs"):
         space.most_probable(82)
+
+
+def test_kept_bond_prices_and_evenly_spaced_powers_change_nothing():
+    def fresh():
+        factors = FactorVolatility(level=0.4, decay=0.1), FactorVolatility(floor=0.15)
+        return HoLeeLattice(curve=YieldCurve.flat(0.04), volatilities=factors, horizon=5)
+
+    used = fresh()
+    for time in (2, 2, 1.5, 0, 3):
+        prices = used.bond_prices([3, 5], time=time)
+        np.testing.assert_array_equal(prices, fresh().bond_prices([3, 5], time=time))
+        for each in used.bond_factors([3, 5], time=time):
+            each[:] = 0  # the caller's own
+    powers = 0.5 + 0.15j * np.arange(200)
+    for even, alone in zip(*(used.discount_moments(4, powers=each) for each in (powers, powers[-1:])), strict=True):
+        np.testing.assert_allclose(even[-1], alone[0], rtol=1e-10)

@@ -49,8 +49,9 @@ def swaption_volatilities(
     rows = []
     for expiry in starts:
         dates = expiry + np.arange(1, counts.max() + 1) / payments_per_year
-        bonds, prices = lattice.bond_prices(dates, time=expiry), lattice.state_prices(expiry)
-        floating, fixed = 1 - bonds[counts - 1], bonds.cumsum(axis=0)[counts - 1]
+        (first, second), prices = lattice.bond_factors(dates, time=expiry), lattice.state_prices(expiry)
+        floating = 1 - first[counts - 1, :, None] * second[counts - 1, None]
+        fixed = np.array([first[:count].T @ second[:count] for count in counts])
         floating_today, fixed_today = (np.sum(prices * leg, axis=(1, 2)) for leg in (floating, fixed))
         payoffs = np.maximum(floating - (floating_today / fixed_today)[:, None, None] * fixed, 0)
         # At the money, Black's price is the floating leg times 2 N(deviation / 2) - 1.

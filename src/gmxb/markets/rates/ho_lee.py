@@ -1,5 +1,7 @@
 """The generalized Ho-Lee lattice (Ho, Lee and Choi 2005, appendix A)."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -75,7 +77,8 @@ class LatticePaths:
 
     def states(self, step: int) -> tuple[NDArray[np.integer], NDArray[np.integer]]:
         """Each factor's state on every path, ready to index an array of values at that step's nodes."""
-        return self.legs[self.pairs[:, 0], step], self.legs[self.pairs[:, 1], step]
+        by_leg = self.legs[:, step].copy()
+        return by_leg.take(self.pairs[:, 0]), by_leg.take(self.pairs[:, 1])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,11 +131,13 @@ class HoLeeLattice:
         """
         step, column = self.step_of(time), powers[:, None]
         if (key := (step, powers.tobytes())) not in self._moments:
-            factors = []
-            for log_discounts in self._log_discounts:
+            gaps, factors = np.diff(powers), []
+            even = np.iscomplexobj(powers) and gaps.size and np.allclose(gaps, gaps[0], rtol=1e-12, atol=0)
+            spacing = gaps.mean() if even else None
+            for factor in self._factors:
                 prices = np.ones_like(column)
-                for earlier in range(step):
-                    prices = _spread(prices * np.exp(column * log_discounts[earlier, : earlier + 1]))
+                for earlier, logs in enumerate(factor.log_discounts[:step]):
+                    prices = _spread(prices * _half_powers(logs[: earlier + 1], column, spacing))
                 factors.append(prices)
             if len(self._moments) > 3:
                 self._moments.clear()
@@ -146,8 +151,8 @@ class HoLeeLattice:
 
     def _payment_values(self, delays: Sequence[float], payments: Sequence[float], time: float) -> Array:
         step, due = self.step_of(time), [self.step_of(time + each) for each in delays]
-        first, second = (_factor_bonds(log_discounts, step, due) for log_discounts in self._log_discounts)
-        return (first.T * (np.asarray(payments) * self._prices[step] / self._prices[due])) @ second
+        first, second = self._bond_factors(step, due)
+        return (first.T * np.asarray(payments)) @ second
 
     def bond_price(self, maturity: float, *, time: float = 0.0) -> Array:
         """The price at each node (i, j) of `time` of 1 paid at `maturity`."""
@@ -156,10 +161,17 @@ class HoLeeLattice:
 
     def bond_prices(self, maturities: ArrayLike, *, time: float = 0.0) -> Array:
         """`bond_price` for several increasing `maturities` in one pass, of shape (maturities, i, j)."""
+        first, second = self.bond_factors(maturities, time=time)
+        return first[:, :, None] * second[:, None]
+
+    def bond_factors(self, maturities: ArrayLike, *, time: float = 0.0) -> tuple[Array, Array]:
+        """Two arrays of shape (maturities, states), whose product at i and j is `bond_prices` at the node (i, j)."""
         dates = check_range("maturities", check_increasing("maturities", maturities), at_least=time)
-        step, due = self.step_of(time), [self.step_of(each) for each in dates]
-        first, second = (_factor_bonds(log_discounts, step, due) for log_discounts in self._log_discounts)
-        return (first * (self._prices[step] / self._prices[due])[:, None])[:, :, None] * second[:, None]
+        return self._bond_factors(self.step_of(time), [self.step_of(each) for each in dates])
+
+    def _bond_factors(self, step: int, due: list[int]) -> tuple[Array, Array]:
+        first, second = (factor.bonds(step, due) for factor in self._factors)
+        return first * (self._prices[step] / self._prices[due])[:, None], second.copy()
 
     def bond_option(self, kind: OptionKind, *, expiry: float, maturity: float, strike: ArrayLike) -> Array:
         """Today's price of a European option on the zero-coupon bond that pays 1 at `maturity`."""
@@ -187,9 +199,9 @@ class HoLeeLattice:
         """The discount along each path at every step, of shape (paths, steps + 1), or at the last step only."""
         steps = self.step_of(paths.steps / self.steps_per_year)
         logs = -np.log(self._prices[steps] if last_only else self._prices[: steps + 1])
-        for log_discounts, chosen in zip(self._log_discounts, paths.pairs.T, strict=True):
+        for factor, chosen in zip(self._factors, paths.pairs.T, strict=True):
             used, position = np.unique(chosen, return_inverse=True)
-            each = log_discounts[np.arange(steps), paths.legs[used, :-1]]
+            each = factor.log_discounts[np.arange(steps), paths.legs[used, :-1]]
             sums = each.sum(axis=1) if last_only else np.pad(each.cumsum(axis=1), ((0, 0), (1, 0)))
             logs = logs + sums[position]
         return np.exp(logs)
@@ -208,34 +220,60 @@ class HoLeeLattice:
         return self.curve.discount(np.arange(self.step_of(self.horizon) + 1) / self.steps_per_year)
 
     @cached_property
-    def _log_discounts(self) -> list[Array]:
-        """For each factor, the log of the one-step discount by step and state."""
+    def _factors(self) -> list["_Factor"]:
         return [self._fitted_factor(volatility) for volatility in self.volatilities]
 
-    def _fitted_factor(self, volatility: FactorVolatility) -> Array:
+    def _fitted_factor(self, volatility: FactorVolatility) -> "_Factor":
         # Forward induction: volatility fixes the differences between neighbours, and state prices fix their level.
         steps, dt = self._prices.size - 1, 1 / self.steps_per_year
-        logs, state_prices, offsets = np.zeros((steps, steps)), np.ones(1), np.zeros(1)
+        logs, halves, state_prices, offsets = np.zeros((steps, steps)), [], np.ones(1), np.zeros(steps + 1)
         for step in range(steps):
-            row = logs[step, : step + 1] = offsets + np.log(self._prices[step + 1] / (state_prices @ np.exp(offsets)))
-            state_prices = _spread(state_prices * np.exp(row))
-            spacing = 2 * volatility(step * dt) * np.clip(-row / dt, 0, self.threshold) * dt**1.5
-            offsets = -np.concatenate(([0.0], spacing.cumsum()))
-        return logs
+            relative = np.exp(offsets[: step + 1])
+            level = self._prices[step + 1] / (state_prices @ relative)
+            row = np.add(offsets[: step + 1], math.log(level), out=logs[step, : step + 1])
+            halves.append(relative * (level / 2))
+            state_prices = _spread(state_prices * halves[-1])
+            spacing = np.maximum(np.minimum(row, 0), -self.threshold * dt) * (2 * volatility(step * dt) * dt**0.5)
+            spacing.cumsum(out=offsets[1 : step + 2])
+        return _Factor(logs, halves)
 
 
-def _spread(prices: np.ndarray) -> np.ndarray:
-    """Half of each node's amount goes to each of its two successors."""
-    later = np.zeros((*prices.shape[:-1], prices.shape[-1] + 1), dtype=prices.dtype)
-    later[..., 1:] = prices / 2
-    later[..., :-1] += prices / 2
+class _Factor:
+    """One factor's log of the one-step discount by step and state, and for each step half of that discount."""
+
+    def __init__(self, log_discounts: Array, half_discounts: list[Array]) -> None:
+        self.log_discounts, self._half_discounts = log_discounts, half_discounts
+        self._last: tuple[int, list[int], Array] = (0, [], np.empty(0))
+
+    def bonds(self, step: int, due: list[int]) -> Array:
+        """The prices at `step` of the bonds `due` at increasing steps, of shape (bonds, states).
+
+        The last answer is kept, and the same bonds at an earlier step start from it.
+        """
+        start, last_due, prices = self._last
+        if last_due != due or not step <= start <= due[0]:
+            start, prices = due[-1], np.ones((0, due[-1] + 1))
+        for later in range(start, step - 1, -1):
+            if later < start:
+                prices = (prices[:, 1:] + prices[:, :-1]) * self._half_discounts[later]
+            if (added := len(due) - bisect_left(due, later) - len(prices)) > 0:
+                prices = np.vstack([np.ones((added, later + 1)), prices])
+        self._last = (step, due, prices)
+        return prices
+
+
+def _spread(halves: np.ndarray) -> np.ndarray:
+    """Each node passes half of its amount to each of its two successors."""
+    later = np.zeros((*halves.shape[:-1], halves.shape[-1] + 1), dtype=halves.dtype)
+    later[..., 1:] = halves
+    later[..., :-1] += halves
     return later
 
 
-def _factor_bonds(log_discounts: Array, step: int, due: list[int]) -> Array:
-    """One factor's prices at `step` of the bonds `due` at increasing steps, of shape (bonds, states)."""
-    prices = np.ones((len(due), due[-1] + 1))
-    for earlier in range(due[-1] - 1, step - 1, -1):
-        prices = (prices[:, 1:] + prices[:, :-1]) * (np.exp(log_discounts[earlier, : earlier + 1]) / 2)
-        prices[: np.searchsorted(due, earlier, side="right")] = 1
-    return prices
+def _half_powers(logs: Array, powers: np.ndarray, spacing: complex | None) -> np.ndarray:
+    """exp(power x logs) / 2 for a column of powers. An even `spacing` spares all but two rows' exponentials."""
+    if spacing is None:
+        return np.exp(powers * logs) / 2
+    rows = np.empty((len(powers), logs.size), powers.dtype)
+    rows[0], rows[1:] = np.exp(powers[0] * logs) / 2, np.exp(spacing * logs)
+    return rows.cumprod(axis=0, out=rows)

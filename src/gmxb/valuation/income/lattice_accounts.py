@@ -22,6 +22,7 @@ class LatticeAccounts:
         self.market, self.paths = market, paths
         self.discount = market.rates.path_discounts(paths)
         self.stock = market.discounted_stock(paths, rng=rng) / self.discount
+        self._stock_growth = np.asfortranarray(self.stock[:, 1:] / self.stock[:, :-1])  # a step's paths lie together
         self._bond_growth: dict[float, Array] = {}
 
     @checked
@@ -40,7 +41,7 @@ class LatticeAccounts:
             raise ValueError(
                 f"the paths have {self.paths.steps} steps, but the term has {rates.step_of(contract.term)}"
             )
-        stock = self.stock[:, 1:] / self.stock[:, :-1]
+        stock = self._stock_growth
         holds_bonds = fund.equity_share < 1 or behaviour.transfer_volatility > 0
         bonds = self.bond_growth(fund.bond_term) if holds_bonds else stock
         lapse_rate, withdrawal_rate = behaviour.draw_rates(paths=count, rng=rng)
@@ -66,5 +67,5 @@ class LatticeAccounts:
                 maturity = step / rates.steps_per_year + bond_term
                 sold = rates.path_bond_prices(self.paths, step=step + 1, maturity=maturity)
                 growth.append(sold / rates.path_bond_prices(self.paths, step=step, maturity=maturity))
-            self._bond_growth[bond_term] = np.column_stack(growth)
+            self._bond_growth[bond_term] = np.array(growth).T
         return self._bond_growth[bond_term]

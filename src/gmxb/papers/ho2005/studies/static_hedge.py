@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from gmxb._types import Array
 from gmxb.hedging.pathwise import CASH, PathwiseHedge, pathwise_hedge, stepwise_hedge
 from gmxb.hedging.sensitivities import RateRisk, delta, rate_risk, zero_bond_overlay
 from gmxb.markets.curves import YieldCurve
-from gmxb.markets.joint.lattice_market import LatticeScenarios
+from gmxb.markets.joint.lattice_market import LatticeMarket, LatticeScenarios
 from gmxb.papers.ho2005.common.method import (
     authors_paths,
     guarantee,
@@ -52,12 +53,13 @@ def compute(run: Run) -> None:
             np.broadcast_arrays(*option_values(case, scenarios, *strikes).values(), case.pathwise_values(scenarios))
         )
 
-    closed = _risks(run, gmib, lambda case: pathwise(case, None) @ paths.weights)
-    reruns = _risks(run, gmib, lambda case: pathwise(case, drawn.draws) @ paths.weights)
+    market_on = cache(lambda curve: run.inputs(Market).model(contract.horizon, curve=curve))
+    closed = _risks(run, gmib, market_on, lambda case: pathwise(case, None) @ paths.weights)
+    reruns = _risks(run, gmib, market_on, lambda case: pathwise(case, drawn.draws) @ paths.weights)
     for (*key, value), (*_, rerun) in zip(_own_cells(names, *closed), _own_cells(names, *reruns), strict=True):
         run.record(key[0], key[1], key[2], value, source_error=spread(rerun))
     # The last axis is for reruns, of which exact values need one.
-    exact = _risks(run, gmib, lambda case: _exact_values(case, hedge)[:, None])
+    exact = _risks(run, gmib, market_on, lambda case: _exact_values(case, hedge)[:, None])
     for cell in _own_cells(names, *exact):
         # Rounded, since the true zeros come out as round-off that differs between machines.
         run.record(*cell[:3], round(cell[3][0], 7) + 0.0, corrected=True)
@@ -90,12 +92,14 @@ def _record_reruns(run: Run, cells: Iterator[Cell], *, corrected: bool = False) 
         run.record(exhibit, row, column, value, source_error=error, corrected=corrected)
 
 
-def _risks(run: Run, gmib: LatticeGMIB, value: Callable[[LatticeGMIB], Array]) -> tuple[RateRisk, Array]:
+def _risks(
+    run: Run, gmib: LatticeGMIB, market_on: Callable[[YieldCurve], LatticeMarket], value: Callable[[LatticeGMIB], Array]
+) -> tuple[RateRisk, Array]:
     """Sensitivities with the bond's face held fixed. The paper's overnight rate never moves."""
-    hedge, market, horizon = run.inputs(Hedge), run.inputs(Market), run.inputs(Contract).horizon
+    hedge, market = run.inputs(Hedge), run.inputs(Market)
 
     def value_on(curve: YieldCurve) -> Array:
-        return value(replace(gmib, market=market.model(horizon, curve=curve)))
+        return value(replace(gmib, market=market_on(curve)))
 
     risk = rate_risk(value_on, market.curve, key_rates=hedge.key_rates, fixed=(0,), shift=hedge.shift)
     return risk, delta(lambda account: value(replace(gmib, account=account)), gmib.contract.premium)
