@@ -1,6 +1,7 @@
 """One holder's remaining lifetime, in the forms that valuations integrate over."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -12,6 +13,7 @@ from gmxb.lives.mortality import ConstantForce, LifeTable, Mortality
 
 LONGEST_LIFE = 400
 _NEGLIGIBLE_SURVIVAL = 1e-7
+_gauss_legendre = cache(leggauss)
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Lifetime:
         edges = np.concatenate([np.arange(np.ceil(end) + 1) - (self.age or 0) % 1, np.asarray(breaks)])
         edges = np.unique(np.round(edges[(edges > start + 1e-6) & (edges < end - 1e-6)], 6))
         roots = np.sqrt(np.concatenate([[0], edges - start, [end - start]]))[:, None]
-        points, weights = leggauss(nodes)
+        points, weights = _gauss_legendre(nodes)
         root = roots[:-1] + np.diff(roots, axis=0) * (points + 1) / 2
         # The density is a difference of survival that stays inside the piece, since it jumps on birthdays.
         low, high = np.maximum(root**2 - 1e-4, roots[:-1] ** 2), np.minimum(root**2 + 1e-4, roots[1:] ** 2)
