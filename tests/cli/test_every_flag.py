@@ -99,3 +99,13 @@ def test_no_flag_is_silently_ignored(command, base, capsys):
                 assert after | {"notes": None} == before | {"notes": None}, f"{words} has an effect after all"
     # The example policy has no other method.
     assert ignored == [["--method", "simulation"]] * (command == "value policy")
+
+
+def test_the_whole_help_leaves_the_short_one_short(capsys):
+    def shown(flag):
+        with pytest.raises(SystemExit):
+            main(["value", "gmib", flag])
+        return capsys.readouterr().out
+
+    short, whole, again = map(shown, ("--help", "--help-all", "--help"))
+    assert "--encoding" in whole and "--encoding" not in short and again == short

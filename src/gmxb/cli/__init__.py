@@ -5,6 +5,7 @@ import io
 import re
 import sys
 from collections.abc import Sequence
+from functools import cache
 
 from gmxb.cli import check, fit, inputs, portfolio, rebuild, report, show, value
 
@@ -13,14 +14,9 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a subcommand and return its exit status; a user's mistake gives one line and status 2."""
-    parser = argparse.ArgumentParser(prog="gmxb", description="Price and hedge investment guarantees.")
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (value, portfolio, fit, show, check, rebuild, inputs, report):
-        command.add_parser(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a header may hold what the console cannot show
-    args = parser.parse_args(_with_negatives_as_values(sys.argv[1:] if arguments is None else arguments))
+    args = _parser().parse_args(_with_negatives_as_values(sys.argv[1:] if arguments is None else arguments))
     try:
         return int(args.run(args))
     except BrokenPipeError:
@@ -32,6 +28,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 2
+
+
+@cache
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="gmxb", description="Price and hedge investment guarantees.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in (value, portfolio, fit, show, check, rebuild, inputs, report):
+        command.add_parser(commands)
+    return parser
 
 
 class _Version(argparse.Action):

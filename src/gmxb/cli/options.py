@@ -72,15 +72,19 @@ def shorten_help(parser: argparse.ArgumentParser, rare: Collection[str]) -> None
         (group, "description", group.description) for group in groups
     ]
 
+    def hide() -> None:
+        for owner, name, _ in texts:
+            setattr(owner, name, argparse.SUPPRESS)
+
     class WholeHelp(argparse.Action):
         def __call__(self, *_: object, **__: object) -> None:
             for owner, name, text in texts:
                 setattr(owner, name, text)
             parser.print_help()
+            hide()  # the parser serves later calls too
             parser.exit()
 
-    for owner, name, _ in texts:
-        setattr(owner, name, argparse.SUPPRESS)
+    hide()
     parser.add_argument("--help-all", action=WholeHelp, nargs=0, dest="help", help="also show the rarer flags")
 
 
