@@ -1,5 +1,6 @@
 """The real workflow, on a copy of the package whose only work is a toy."""
 
+import compileall
 import os
 import re
 import shutil
@@ -67,10 +68,19 @@ class Checkout:
         return (self.folder / name).read_text()
 
 
+@pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    """The package with no works, as bytecode too, which each of a test's many processes would otherwise make anew."""
+    folder = tmp_path_factory.mktemp("package") / "gmxb"
+    shutil.copytree(PACKAGE, folder, ignore=shutil.ignore_patterns("__pycache__", *works()))
+    compileall.compile_dir(folder, quiet=1)
+    return folder
+
+
 @pytest.fixture
-def checkout(tmp_path, root):
+def checkout(tmp_path, root, package):
     checkout = Checkout(tmp_path / "a checkout")
-    shutil.copytree(PACKAGE, checkout.folder / "src/gmxb", ignore=shutil.ignore_patterns("__pycache__", *works()))
+    shutil.copytree(package, checkout.folder / "src/gmxb")
     shutil.copytree(root / "profiles", checkout.folder / "profiles")
     shutil.copy(root / "Snakefile", checkout.folder)
     for name, text in TOY.items():
