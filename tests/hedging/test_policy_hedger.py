@@ -108,3 +108,9 @@ def test_moments_are_those_of_the_outcomes(rng):
     assert np.vstack([ahead.outcomes(loadings, some) for some in ahead.blocks()]) == pytest.approx(outcomes)
     assert ahead.moments(loadings) == pytest.approx(outcomes @ outcomes.transpose(0, 2, 1) / 20)
     assert np.array_equal(ahead.frequencies(factors > 0), (factors[:, near] > 0).sum(axis=2).T)
+
+
+def test_an_outcome_that_cancels_has_no_negative_mean_square(rng):
+    for price in rng.random(20):
+        ahead = SubScenarios(np.tile([[1], [-price]], 30), np.arange(30)[None])
+        assert 0 <= ahead.moments(np.array([[[price, 1]]])).item() < 1e-14

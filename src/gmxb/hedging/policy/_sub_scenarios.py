@@ -65,7 +65,10 @@ class SubScenarios:
 
     def moments(self, loadings: Array) -> Array:
         """The mean products of the outcomes, of shape (paths, outcomes, outcomes)."""
-        return loadings @ self._moments @ np.ascontiguousarray(loadings.transpose(0, 2, 1))
+        moments = loadings @ self._moments @ np.ascontiguousarray(loadings.transpose(0, 2, 1))
+        # The mean square of an outcome that is always zero, as a far option's, may round to below zero.
+        np.abs(squares := np.einsum("pii->pi", moments), out=squares)
+        return moments
 
     def frequencies(self, events: NDArray[np.bool_]) -> Array:
         """In how many of each path's sub-scenarios each of the library's `events` happens: shape (paths, events)."""
