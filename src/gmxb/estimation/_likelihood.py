@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.linalg import solve_banded
-from scipy.optimize import OptimizeResult, minimize
+from scipy.linalg.lapack import dtbtrs
+from scipy.optimize import OptimizeResult, fmin_l_bfgs_b, minimize
 from scipy.special import ndtri
 from statsmodels.tools.numdiff import approx_fprime, approx_hess3
 
@@ -19,6 +19,7 @@ from gmxb._types import Array
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 _OBSERVATIONS_PER_PARAMETER = 5
+_FTOL, _GTOL, _MOST_STEPS, _MEMORY = 1e-14, 3e-7, 1000, 20
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,14 @@ def search(cost: Callable[[Array], Any], start: Any, bounds: Sequence[Any], *, s
 
     `success` is judged by the gradient, since the line search also gives up at a maximum reached to round-off.
     """
-    options = {"ftol": 1e-14, "gtol": 3e-7, "maxiter": 1000, "maxcor": 20}
-    value, gradient = _apart(cost) if slope else (cost, "3-point")
-    result: OptimizeResult = minimize(value, start, jac=gradient, method="L-BFGS-B", bounds=bounds, options=options)
+    if slope:  # the same method, with less to pay for each search
+        value, gradient = _apart(cost)
+        settings = {"m": _MEMORY, "factr": _FTOL / np.finfo(float).eps, "pgtol": _GTOL, "maxiter": _MOST_STEPS}
+        point, least, details = fmin_l_bfgs_b(value, start, gradient, bounds=bounds, **settings)
+        result = OptimizeResult(x=point, fun=least, jac=details["grad"])
+    else:
+        options = {"ftol": _FTOL, "gtol": _GTOL, "maxiter": _MOST_STEPS, "maxcor": _MEMORY}
+        result = minimize(cost, start, jac="3-point", method="L-BFGS-B", bounds=bounds, options=options)
     move = np.clip(result.x - result.jac, *np.transpose(bounds)) - result.x
     result.success = bool(np.isfinite(result.fun) and np.abs(move).max() < 1e-3)
     return result
@@ -118,14 +124,14 @@ def observed_information(
     if free and not _is_definite(matrix):
         notes.append(f"No standard errors for {', '.join(names[i] for i in free)}: the data do not identify them all.")
         return pd.DataFrame(), tuple(notes)
-    labels, scales = pd.Index([names[i] for i in free]), np.broadcast_to(units, point.shape)[free]
+    labels, scales = _labels(*(names[i] for i in free)).copy(), np.broadcast_to(units, point.shape)[free]
     return pd.DataFrame(matrix / np.outer(scales, scales), labels, labels), tuple(notes)
 
 
 def recursion(weight: float, inputs: Array) -> Array:
     """x(t) = weight x(t-1) + inputs(t), from x(-1) = 0."""
-    bands = np.array([[1.0], [-weight]]).repeat(inputs.size, axis=1)
-    return solve_banded((1, 0), bands, inputs, check_finite=False)
+    bands = np.full((2, inputs.size), -weight, order="F")  # the diagonal is taken to be 1
+    return dtbtrs(bands, inputs, uplo="L", diag="U")[0]
 
 
 def normal_log_likelihood(errors: Array, variances: float | Array) -> float:
@@ -142,6 +148,12 @@ def _apart(cost: Callable[[Array], Any]) -> tuple[Callable[[Array], Any], Callab
     """The value and the gradient from one call of `cost`. Scipy's own way takes as long as a compiled likelihood."""
     both = lru_cache(1)(lambda point: cost(np.frombuffer(point).copy()))
     return lambda point: both(point.tobytes())[0], lambda point: both(point.tobytes())[1]
+
+
+@lru_cache(32)
+def _labels(*names: str) -> pd.Index:
+    """Pandas takes a tenth of a quick fit's time to build an index of strings."""
+    return pd.Index(names)
 
 
 def _is_definite(matrix: Array) -> bool:

@@ -95,8 +95,10 @@ class RegimeLikelihood:
         sigma1, sigma2 = math.exp(log1), math.exp(log2)
         natural = np.array([mu1, mu2, sigma1, sigma2, math.sin(angle1) ** 2, math.sin(angle2) ** 2])
         value, slope = two_regime_gradient(self.values, natural)
-        slope *= (1, 1, sigma1, sigma2, math.sin(2 * angle1), math.sin(2 * angle2))
-        return -value / self.values.size, slope / -self.values.size
+        changes, size = (1, 1, sigma1, sigma2, math.sin(2 * angle1), math.sin(2 * angle2)), self.values.size
+        return -value / size, np.array(
+            [each * change / -size for each, change in zip(slope.tolist(), changes, strict=True)]
+        )
 
 
 def _unbroken(shares: Array) -> Array:

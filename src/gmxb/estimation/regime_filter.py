@@ -10,10 +10,11 @@ from scipy.special import ndtr
 
 from gmxb._arguments import checked
 from gmxb._checks import check_range
-from gmxb._jit import kernel
+from gmxb._jit import kernel, kernel_part
 from gmxb._types import Array
 from gmxb.estimation._likelihood import LOG_ROOT_TWO_PI, check_series, index_of, normal_scores
 from gmxb.markets.equity.regime_switching import RSAR, RSLN
+from gmxb.numerics.vector_math import exp
 
 __all__ = ["regime_log_likelihood", "regime_probabilities"]
 
@@ -146,6 +147,24 @@ def _forward_backward(log_density: Array, moves: Array, start: Array) -> tuple[f
     return log_likelihood, filtered, weights, transition_slope, later
 
 
+@kernel_part
+def _relative_densities(values: Array, mu1: float, sigma1: float, mu2: float, sigma2: float, rows: Array) -> float:
+    """Fill `rows` with each regime's density over the greater of the two, and with that one's log. Returns its sum."""
+    inverse1, inverse2, log1, log2 = 1 / sigma1, 1 / sigma2, math.log(sigma1), math.log(sigma2)
+    densities1, densities2, greater = rows[0], rows[1], rows[2]
+    for t in range(values.size):
+        score1, score2 = (values[t] - mu1) * inverse1, (values[t] - mu2) * inverse2
+        first, second = -0.5 * score1 * score1 - log1, -0.5 * score2 * score2 - log2
+        ratio = max(exp(-abs(first - second)), 1e-150)
+        densities1[t] = 1.0 if first > second else ratio
+        densities2[t] = ratio if first > second else 1.0
+        greater[t] = max(first, second)
+    total = -values.size * math.log(2 * math.pi) / 2
+    for t in range(values.size):
+        total += greater[t]
+    return total
+
+
 @kernel
 def two_regime_gradient(values: Array, point: Array) -> tuple[float, Array]:
     """RSLN-2's log-likelihood and its gradient in `point`: mu1, mu2, sigma1, sigma2, p12, p21.
@@ -157,21 +176,17 @@ def two_regime_gradient(values: Array, point: Array) -> tuple[float, Array]:
     stay2, leave2 = max(1 - p21, 0.0) + _LEAST_PROBABILITY, p21 + _LEAST_PROBABILITY
     switching = p12 + p21 + 1e-13  # a chain that never switches starts in either regime alike
     start1, start2 = (p21 + 0.5e-13) / switching, (p12 + 0.5e-13) / switching
-    inverse1, inverse2, log1, log2 = 1 / sigma1, 1 / sigma2, math.log(sigma1), math.log(sigma2)
+    inverse1, inverse2, densities = 1 / sigma1, 1 / sigma2, np.empty((3, values.size))
 
     # Forward: keep the law before each date, and each regime's density over the date's likelihood.
     kept, calm, wild = np.empty((values.size, 4)), start1, start2
-    log_likelihood, product = -values.size * math.log(2 * math.pi) / 2, 1.0
+    log_likelihood, product = _relative_densities(values, mu1, sigma1, mu2, sigma2, densities), 1.0
     for t in range(values.size):
-        first = -0.5 * ((values[t] - mu1) * inverse1) ** 2 - log1
-        second = -0.5 * ((values[t] - mu2) * inverse2) ** 2 - log2
-        ratio = max(math.exp(-abs(first - second)), 1e-150)
-        density1, density2 = (1.0, ratio) if first > second else (ratio, 1.0)
+        density1, density2 = densities[0, t], densities[1, t]
         joint1, joint2 = (calm * stay1 + wild * leave2) * density1, (calm * leave1 + wild * stay2) * density2
         scale = 1 / (joint1 + joint2)
         kept[t, 0], kept[t, 1], kept[t, 2], kept[t, 3] = calm, wild, density1 * scale, density2 * scale
         calm, wild = joint1 * scale, joint2 * scale
-        log_likelihood += max(first, second)
         product *= joint1 + joint2
         if product < 1e-100:
             log_likelihood, product = log_likelihood + math.log(product), 1.0
@@ -201,18 +216,14 @@ def two_regime_log_likelihood(
 ) -> float:
     """RSLN-2's log-likelihood alone, for loops that need very many. Probabilities must lie strictly within (0, 1)."""
     calm, wild = p21 / (p12 + p21), p12 / (p12 + p21)
-    inverse1, inverse2, log1, log2 = 1 / sigma1, 1 / sigma2, math.log(sigma1), math.log(sigma2)
-    total = -returns.size * math.log(2 * math.pi) / 2
-    for value in returns:
-        first = -0.5 * ((value - mu1) * inverse1) ** 2 - log1
-        second = -0.5 * ((value - mu2) * inverse2) ** 2 - log2
-        ratio = math.exp(-abs(first - second))
-        total += max(first, second)
-        calm, wild = calm * (1 - p12) + wild * p21, calm * p12 + wild * (1 - p21)
-        if first > second:
-            wild *= ratio
-        else:
-            calm *= ratio
+    densities = np.empty((3, returns.size))
+    total = _relative_densities(returns, mu1, sigma1, mu2, sigma2, densities)
+    for t in range(returns.size):
+        density1, density2 = densities[0, t], densities[1, t]
+        calm, wild = (
+            calm * ((1 - p12) * density1) + wild * (p21 * density1),
+            calm * (p12 * density2) + wild * ((1 - p21) * density2),
+        )
         mass = calm + wild
         if mass < 1e-100:  # normalising only now and then saves a logarithm a date
             total += math.log(mass)

@@ -89,10 +89,9 @@ def _fit(
     if start is not None:
         if start.chain.regimes != regimes or start.parameter_sets:
             raise ValueError(f"start must be one model of {regimes} regimes, got one of {start.chain.regimes}")
-        given = start.rescaled(shift=-sample.centre / sample.spread, scale=1 / sample.spread)
-        sigma = check_range("the sigma of start", given.sigma, above=0)
-        lags = getattr(given, "a", np.zeros(regimes))
-        points = [likelihood.search_point(given.mu, sigma, lags, given.chain.transition), *points]
+        mu, lags = (start.mu - sample.centre) / sample.spread, getattr(start, "a", np.zeros(regimes))
+        sigma = check_range("the sigma of start", start.sigma, above=0) / sample.spread
+        points = [likelihood.search_point(mu, sigma, lags, start.chain.transition), *points]
 
     floor, reach = np.log(sigma_floor * noise), 10 * np.abs(sample.values).max()
     bounds = [(-reach, reach)] * regimes + [(floor, np.log(reach))] * regimes

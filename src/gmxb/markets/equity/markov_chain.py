@@ -59,10 +59,14 @@ class MarkovChain:
     @property
     def stationary(self) -> Array:
         """The law pi with pi P = pi."""
-        system = np.swapaxes(np.eye(self.regimes) - self.transition + 1, -1, -2)
-        if np.any(np.linalg.cond(system) > 1e13):
-            raise ValueError("the chain has no single stationary law, as some regimes never meet; give it a `start`")
-        law = np.maximum(np.linalg.solve(system, np.ones(self.regimes)), 0)
+        law = self.transition[..., [1, 0], [0, 1]] if self.regimes == 2 else None  # in the ratio of the moves in
+        if law is None or law.sum(axis=-1).min() < 1e-12:
+            system = np.swapaxes(np.eye(self.regimes) - self.transition + 1, -1, -2)
+            if np.any(np.linalg.cond(system) > 1e13):
+                raise ValueError(
+                    "the chain has no single stationary law, as some regimes never meet; give it a `start`"
+                )
+            law = np.maximum(np.linalg.solve(system, np.ones(self.regimes)), 0)
         return law / law.sum(axis=-1, keepdims=True)
 
     @property
