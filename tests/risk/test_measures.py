@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from gmxb.numerics.measures import cte, quantile, quantile_interval, tail_weights
+from gmxb.numerics.measures import cte, cte_curve, quantile, quantile_interval, tail_weights
 
 
 def test_tail_is_counted_without_truncation():
@@ -32,3 +32,10 @@ def test_tail_weights_give_the_cte(rng, level):
     losses = np.maximum(rng.integers(-5, 4, 40), 0)
     weights = tail_weights(losses, level)
     assert (weights.sum(), weights @ losses) == pytest.approx((1, cte(losses, level).value))
+
+
+def test_the_curve_and_the_error_follow_the_ctes_definition(rng):
+    losses, levels = np.maximum(rng.standard_normal(1001), 0), (0, 0.3, 0.5, 0.95, 0.9995, 1)
+    assert cte_curve(losses, levels) == pytest.approx([cte(losses, level).value for level in levels])
+    excess = np.maximum(losses - quantile(losses, 0.9).value, 0)
+    assert cte(losses, 0.9).std_error == pytest.approx(excess.std(ddof=1) / (0.1 * np.sqrt(losses.size)))

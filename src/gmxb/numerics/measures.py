@@ -1,6 +1,7 @@
 """Quantile, conditional tail expectation (CTE) and spread of a sample of losses, with their errors."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,10 +60,20 @@ def cte(losses: ArrayLike, level: float) -> Estimate:
         second, greatest = np.partition(values, -2)[-2:]
         return sample_estimate(greatest, greatest - second, size=values.size)
     index = max(values.size - math.floor(tail), 1) - 1
-    threshold = np.partition(values, index)[index]
-    excess = np.maximum(values - threshold, 0)
-    error = excess.std(ddof=1) * math.sqrt(values.size) / tail
-    return sample_estimate(threshold + excess.sum() / tail, error, size=values.size)
+    highest = np.partition(values, index)[index:]
+    threshold = highest[0]
+    excess = highest - threshold  # the other losses have none
+    mean = excess.sum() / values.size
+    variance = (np.square(excess - mean).sum() + index * mean**2) / (values.size - 1)
+    return sample_estimate(threshold + excess.sum() / tail, math.sqrt(variance * values.size) / tail, size=values.size)
+
+
+def cte_curve(losses: ArrayLike, levels: Iterable[float]) -> Array:
+    """The value of `cte` at each of many levels, from one sort."""
+    falling = np.sort(_check_losses(losses))[::-1]
+    tails = np.array([max(tail_size(falling.size, level), 1) for level in levels])
+    whole = np.minimum(tails.astype(int), falling.size - 1)
+    return (np.cumsum(falling)[whole - 1] + (tails - whole) * falling[whole]) / tails
 
 
 def tail_weights(losses: ArrayLike, level: float) -> Array:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gmxb._types import Array
 from gmxb.estimate import Estimate
-from gmxb.numerics.measures import cte, quantile
+from gmxb.numerics.measures import cte_curve, quantile
 from gmxb.papers.hardy2003.common.samples import binned_density, sampled_cte
 from gmxb.papers.recipe import Run
 from gmxb.papers.sampling_error import Sampled
@@ -55,7 +55,7 @@ def density_frame(losses: Array, *, bins: int = 100, **labels: str) -> pd.DataFr
 
 def level_frame(losses: Array, **labels: str) -> pd.DataFrame:
     """The quantile and the CTE at every level."""
-    tails = [cte(losses, level).value for level in LEVELS]
+    tails = cte_curve(losses, LEVELS)
     return pd.DataFrame({**labels, "level": LEVELS, "quantile": np.quantile(losses, LEVELS), "cte": tails})
 
 

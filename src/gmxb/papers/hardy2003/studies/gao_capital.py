@@ -9,7 +9,7 @@ import pandas as pd
 from gmxb._types import Array
 from gmxb.estimate import Estimate
 from gmxb.hedging.dynamic.gao_capital import gao_actuarial_losses, gao_hedged_losses, lognormal_gao_hedge
-from gmxb.numerics.measures import cte, quantile
+from gmxb.numerics.measures import cte_curve, quantile
 from gmxb.papers.hardy2003.common.samples import sampled_cte
 from gmxb.papers.hardy2003.inputs.gao import AnnuityOption
 from gmxb.papers.recipe import Run, Study
@@ -36,7 +36,9 @@ def compute(run: Run) -> None:
             _text(run, inputs, start, losses[corrected], corrected)
         actuarial, hedged = losses[False][[0, 2]]
         for method, sample in (("Actuarial", actuarial), ("Dynamic hedging", hedged)):
-            curves += [(start, method, level, cte(sample, level).value) for level in _CURVE_LEVELS]
+            curves += [
+                (start, method, *point) for point in zip(_CURVE_LEVELS, cte_curve(sample, _CURVE_LEVELS), strict=True)
+            ]
         chances = [np.mean(losses[corrected][0] > 0) for corrected in (False, True)]
         means.append((start, actuarial.mean(), hedged.mean(), _first_hedge(inputs, start, False), *chances))
     run.save("gao_cte_curves", pd.DataFrame(curves, columns=["start_yield", "method", "level", "cte"]))

@@ -16,7 +16,7 @@ from gmxb._types import Array
 from gmxb.hedging.dynamic.gao_capital import GAOLosses, gao_actuarial_losses, gao_hedged_losses, lognormal_gao_hedge
 from gmxb.hedging.static.swaptions import gao_static_losses, replicating_swaptions
 from gmxb.markets.curves import YieldCurve
-from gmxb.numerics.measures import cte
+from gmxb.numerics.measures import cte, cte_curve
 from gmxb.papers.hardy2003.inputs.gao import AnnuityOption
 from gmxb.papers.recipe import Run, Study
 from gmxb.valuation.monte_carlo import mean_estimate
@@ -35,8 +35,7 @@ def compute(run: Run) -> None:
                 rows.append(
                     keys | {"capital": capital, "yield_volatility": volatility} | _summary(sample, costs[method])
                 )
-            ordered = np.sort(pair[0])  # which makes each level's selection quick
-            tails = [cte(ordered, level).value for level in _LEVELS]
+            tails = cte_curve(pair[0], _LEVELS)
             curves.append(pd.DataFrame(keys | {"level": _LEVELS, "cte": np.round(tails, 4)}))
     run.save("ours_gao_static", pd.DataFrame(rows))
     run.save("gao_static_curves", pd.concat(curves))
