@@ -59,24 +59,38 @@ def emerging_cost(projection: Projection, capital: CapitalTable, *, floor: float
     Flows within a year, and the capital, earn the projection's rate until the year's end. `floor` is the least factor
     allowed, such as 0 to take no credit for future income. The table must be for the same contract and hedge.
     """
-    if (flows := projection.monthly) is None:
-        raise ValueError("emerging costs need the monthly amounts: project with monthly=True")
-    if (rate := projection.rate) is None:
-        raise ValueError("emerging costs need one rate, as the capital table has: project returns with `rate`")
-    if np.any(projection.withdrawal_benefits):
-        raise ValueError("a table of capital per unit of account cannot cover withdrawals from an empty account")
-    if (capital.hedge_prices is None) == bool(projection.initial_hedge):
-        raise ValueError("the projection and the capital table must both be hedged, or both unhedged")
-    net = flows.net_outgo
-    years, spare = divmod(net.shape[1] - 1, 12)
-    if spare:
-        raise ValueError(f"emerging costs need a term of whole years, got {net.shape[1] - 1} months")
-    least = -np.inf if floor is None else float(check_range("floor", floor))
-    held = np.zeros((len(net), years + 1))
-    for year in range(years):
-        fund, level = flows.fund_after[:, 12 * year], flows.guarantee_after[:, 12 * year]
-        factor = capital.factor(year, fund / np.maximum(level, 1e-100))
-        held[:, year] = flows.in_force[..., 12 * year] * fund * np.maximum(factor, least)
-    within = net[:, 1:].reshape(-1, years, 12) @ np.exp(rate * np.arange(11, -1, -1) / 12)
-    outgo = held + np.column_stack([net[:, 0], within - held[:, :-1] * np.exp(rate)])
-    return EmergingCost(outgo=outgo, capital=held)
+    return Anniversaries(projection).emerging_cost(capital, floor=floor)
+
+
+class Anniversaries:
+    """What `emerging_cost` reads of a projection, which serves any number of tables. Arrays are (years, paths)."""
+
+    def __init__(self, projection: Projection) -> None:
+        if (flows := projection.monthly) is None:
+            raise ValueError("emerging costs need the monthly amounts: project with monthly=True")
+        if (rate := projection.rate) is None:
+            raise ValueError("emerging costs need one rate, as the capital table has: project returns with `rate`")
+        if np.any(projection.withdrawal_benefits):
+            raise ValueError("a table of capital per unit of account cannot cover withdrawals from an empty account")
+        net = flows.net_outgo
+        years, spare = divmod(net.shape[1] - 1, 12)
+        if spare:
+            raise ValueError(f"emerging costs need a term of whole years, got {net.shape[1] - 1} months")
+        self._hedged, self._growth = bool(projection.initial_hedge), np.exp(rate)
+        fund, level = flows.fund_after[:, :-1:12], flows.guarantee_after[:, :-1:12]
+        self._ratios = (fund / np.maximum(level, 1e-100)).T.copy()
+        self._funds = (flows.in_force[..., :-1:12] * fund).T.copy()
+        within = net[:, 1:].reshape(-1, years, 12) @ np.exp(rate * np.arange(11, -1, -1) / 12)
+        self._net = np.column_stack([net[:, 0], within]).T.copy()
+
+    def emerging_cost(self, capital: CapitalTable, *, floor: float | None = None) -> EmergingCost:
+        """As the function of that name."""
+        if (capital.hedge_prices is None) == self._hedged:
+            raise ValueError("the projection and the capital table must both be hedged, or both unhedged")
+        least = -np.inf if floor is None else float(check_range("floor", floor))
+        held = np.zeros(self._net.shape)
+        for year, (fund, ratio) in enumerate(zip(self._funds, self._ratios, strict=True)):
+            held[year] = fund * np.maximum(capital.factor(year, ratio), least)
+        outgo = self._net + held
+        outgo[1:] -= held[:-1] * self._growth
+        return EmergingCost(outgo=outgo.T, capital=held.T)

@@ -13,8 +13,8 @@ from gmxb.papers.hardy2003.common.liability_outputs import density_frame, path_f
 from gmxb.papers.hardy2003.inputs.liability_samples import LiabilitySamples
 from gmxb.papers.recipe import Run, Study
 from gmxb.risk.capital import CapitalTable
-from gmxb.risk.profit_testing import EmergingCost, emerging_cost
-from gmxb.valuation.cash_flows import Projection, project_many
+from gmxb.risk.profit_testing import Anniversaries, EmergingCost
+from gmxb.valuation.cash_flows import project_many
 from gmxb.valuation.monte_carlo import mean_estimate
 from gmxb.valuation.root_finding import NoBreakEvenError, sampled_break_even
 
@@ -40,14 +40,15 @@ def compute(run: Run) -> None:
         monthly=True,
         **basis.valuation,
     )
+    yearly = [Anniversaries(each) for each in projections]
     for corrected, tables in run.result_of("liability_capital").items():
-        central = _record(run, projections, tables, corrected)
+        central = _record(run, yearly, tables, corrected)
         if not corrected:
             _save(run, central, basis.inputs.risk_rate)
 
 
 def _record(
-    run: Run, projections: Sequence[Projection], tables: dict[str, CapitalTable], corrected: bool
+    run: Run, yearly: Sequence[Anniversaries], tables: dict[str, CapitalTable], corrected: bool
 ) -> dict[str, EmergingCost]:
     """Records the measures with these capital tables, and returns each strategy's cash flows."""
     basis, sizes = Basis.of(run), run.inputs(LiabilitySamples)
@@ -55,8 +56,8 @@ def _record(
     def costs(noise: dict[str, float], rng: np.random.Generator) -> dict[str, EmergingCost]:
         """With each row of the capital tables moved by a draw of its sampling error, times `noise`."""
         return {
-            name: emerging_cost(projection, _redrawn(tables[name], noise[name], rng))
-            for name, projection in zip(basis.strategies, projections, strict=True)
+            name: flows.emerging_cost(_redrawn(tables[name], noise[name], rng))
+            for name, flows in zip(basis.strategies, yearly, strict=True)
         }
 
     def redraws(label: str, noise: dict[str, float]) -> list[Measures]:
