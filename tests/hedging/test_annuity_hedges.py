@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import ndtr
 
 from gmxb.contracts.eia import EIA
 from gmxb.contracts.gao import GAO
@@ -9,9 +10,11 @@ from gmxb.hedging.dynamic.eia import eia_hedge_costs
 from gmxb.hedging.dynamic.gao import gao_hedge, simulate_gao_hedge
 from gmxb.hedging.dynamic.gao_capital import YieldScenarios, gao_actuarial_losses, gao_hedged_losses
 from gmxb.lives.annuities import Annuity
+from gmxb.markets.black import black_delta, black_price
 from gmxb.markets.equity.price_index import PriceIndex
 from gmxb.markets.rates.cir import CIR
 from gmxb.markets.rates.vasicek import Vasicek
+from gmxb.numerics.normal_cdf import normal_cdf
 from gmxb.valuation.income.gao import gao_value
 from gmxb.valuation.indexed.eia import eia_option_value
 from gmxb.valuation.monte_carlo import mean_estimate
@@ -89,6 +92,22 @@ def test_the_point_to_point_hedge_replicates_in_its_own_model(rng):
     # Errors fall, and trading grows, with the square root of the frequency.
     assert rarely.errors.std() / often.errors.std() == pytest.approx(4, rel=0.15)
     assert often.transaction_costs.mean() / rarely.transaction_costs.mean() == pytest.approx(4, rel=0.15)
+
+
+def test_the_bulk_normal_distribution_is_scipys():
+    scores = np.r_[-np.inf, np.linspace(-50, 50, 2001), np.inf, np.nan].reshape(4, -1).T
+    np.testing.assert_allclose(normal_cdf(scores), ndtr(scores), rtol=0, atol=1e-10)
+
+
+def test_the_point_to_point_errors_are_the_sum_of_each_steps(rng):
+    contract, market = EIA(design="ptp"), PriceIndex(rate=0.06, dividend_yield=0.02, volatility=0.2)
+    times, index = np.arange(8.0), np.exp(np.pad(rng.normal(0.05, 0.2, (50, 7)).cumsum(axis=1), ((0, 0), (1, 0))))
+    exposure = contract.premium * contract.participation
+    stock = exposure * index * np.exp(-0.02 * (7 - times) - 0.06 * times)
+    cash = (contract.guarantee - contract.premium + exposure) * np.exp(-0.06 * 7)
+    call = {"forward": stock, "strike": cash, "deviation": 0.2 * np.sqrt(7 - times)}
+    errors = np.diff(black_price("call", **call)) - black_delta("call", **call)[:, :-1] * np.diff(stock)
+    assert eia_hedge_costs(contract, market, index).errors == pytest.approx(errors.sum(axis=1), abs=1e-7)
 
 
 def test_bad_input_is_named():

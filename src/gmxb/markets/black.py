@@ -44,7 +44,8 @@ def black_d1(*, forward: ArrayLike, strike: ArrayLike, deviation: ArrayLike) -> 
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         d1 = np.log(forward / strike) / deviation + deviation / 2
     # 0/0 arises only at the money with no variance, or with a zero forward against a zero strike.
-    return np.where(np.isnan(d1), np.where(strike == 0, np.inf, 0.0), d1)
+    undefined = np.isnan(d1)
+    return np.where(undefined, np.where(strike == 0, np.inf, 0.0), d1) if undefined.any() else np.asarray(d1)
 
 
 def option_sign(kind: OptionKind) -> float:

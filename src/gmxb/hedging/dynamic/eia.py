@@ -1,6 +1,5 @@
 """Delta hedging of a point-to-point indexed annuity (Hardy 2003, eq. 13.30-13.33)."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ from gmxb._arguments import checked
 from gmxb._checks import check_range
 from gmxb._types import Array
 from gmxb.contracts.eia import EIA
-from gmxb.markets.black import black_delta, black_price
+from gmxb.markets.black import black_d1, black_delta, black_price
 from gmxb.markets.equity.price_index import PriceIndex
 
 __all__ = ["EIAHedgeCosts", "eia_hedge_costs"]
@@ -44,6 +43,8 @@ def eia_hedge_costs(
     `index` has shape (paths, dates), at equal steps from issue to maturity, and the hedge is reset on each date.
     Dividends are reinvested in between. `transaction_cost` is a share of each trade in stock after the first.
     """
+    from gmxb.numerics.normal_cdf import normal_cdf  # numba is slow to import
+
     if contract.design != "ptp":
         raise ValueError(f"only the point-to-point design has this hedge, got {contract.design}")
     check_range("transaction_cost", transaction_cost, at_least=0, at_most=1)
@@ -52,20 +53,20 @@ def eia_hedge_costs(
         raise ValueError(f"index must be (paths, dates), with at least two dates, got shape {levels.T.shape}")
     exposure = contract.premium * contract.participation
     strike = contract.guarantee - contract.premium + exposure
-
-    def hedge(time: float, level: Array) -> tuple[Array, Array, Array]:
-        """Discounted to issue: the option, the stock that is worth its exposure at maturity, and the share held."""
-        left = contract.term - time
-        stock = exposure * math.exp(-market.dividend_yield * left) * market.discount(time) * level / levels[0]
-        cash, deviation = strike * market.discount(contract.term), market.volatility * math.sqrt(left)
-        value = black_price("call", forward=stock, strike=cash, deviation=deviation)
-        return value, stock, black_delta("call", forward=stock, strike=cash, deviation=deviation)
-
-    value, stock, delta = hedge(0.0, levels[0])
-    initial, (errors, traded) = float(value[0]), np.zeros((2, value.size))
-    for time, level in zip(np.linspace(0, contract.term, len(levels))[1:], levels[1:], strict=True):
-        new_value, new_stock, new_delta = hedge(time, level)
-        errors += new_value - value - delta * (new_stock - stock)
+    # Amounts are discounted to issue. `stock` is worth the option's exposure at maturity.
+    left = np.linspace(contract.term, 0, len(levels))
+    scales = exposure * np.exp(-market.dividend_yield * left) * [market.discount(contract.term - each) for each in left]
+    cash, deviations = strike * market.discount(contract.term), market.volatility * np.sqrt(left)
+    initial = float(black_price("call", forward=scales[0], strike=cash, deviation=deviations[0]))
+    stock, delta = scales[0], black_delta("call", forward=scales[0], strike=cash, deviation=deviations[0])
+    gains, traded = np.zeros((2, levels.shape[1]))
+    units = 1 / levels[0]
+    for scale, deviation, level in zip(scales[1:], deviations[1:], levels[1:], strict=True):
+        new_stock = scale * units * level
+        new_delta = normal_cdf(black_d1(forward=new_stock, strike=cash, deviation=deviation))
+        gains += delta * (new_stock - stock)
         traded += new_stock * np.abs(new_delta - delta)
-        value, stock, delta = new_value, new_stock, new_delta
+        stock, delta = new_stock, new_delta
+    # The option's values between issue and maturity cancel from the sum of the errors.
+    errors = np.maximum(stock - cash, 0) - initial - gains
     return EIAHedgeCosts(initial=initial, errors=errors, transaction_costs=transaction_cost * traded)

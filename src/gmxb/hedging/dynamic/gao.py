@@ -5,6 +5,7 @@ fund, buys a bond for each payment of the annuity, and pays for those by selling
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from gmxb._types import Array
 from gmxb.contracts.gao import GAO
 from gmxb.markets.rates.vasicek import Vasicek
 from gmxb.numerics.draws import draw_normals
+from gmxb.numerics.normal_cdf import normal_cdf
 from gmxb.valuation.income.gao import annuity_price, critical_rate
 
 __all__ = ["GAOHedge", "GAOHedgeOutcome", "gao_hedge", "simulate_gao_hedge"]
@@ -139,9 +141,9 @@ class _BondOptions:
     def forwards(self, date: int, rates: Array) -> Array:
         return np.exp(self.level[date] - self.loading[date] * rates[..., None])
 
-    def value_and_units(self, date: int, rates: Array) -> tuple[Array, Array]:
+    def value_and_units(self, date: int, rates: Array, cdf: Callable[[Array], Array] = ndtr) -> tuple[Array, Array]:
         score = (self.centre[date] - rates) / self.width[date]
-        units = self.weights * ndtr(score[..., None] + self.deviations[date])
+        units = self.weights * cdf(score[..., None] + self.deviations[date])
         return np.einsum("...n,...n", units, self.forwards(date, rates)) - ndtr(score), units
 
     def value_and_gain(self, date: int, rates: Array, next_rates: Array) -> tuple[Array, Array]:
@@ -152,7 +154,7 @@ class _BondOptions:
         nodes, reach = int((rates.max() - lowest) / spacing) + 4, loading[-1] * np.abs(moves).max()
         direct = 2 * nodes > rates.size or reach > 2
         points = rates if direct else lowest + spacing * np.arange(nodes)
-        value, units = self.value_and_units(date, points)
+        value, units = self.value_and_units(date, points, normal_cdf)
         held = value + ndtr((self.centre[date] - points) / self.width[date])
         if direct:
             return value, np.einsum("pn,pn->p", units, self.forwards(date + 1, next_rates)) - held

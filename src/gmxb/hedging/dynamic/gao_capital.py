@@ -88,10 +88,15 @@ def lognormal_gao_hedge(
     check_range("time", time, at_least=0, at_most=contract.term)
     deviation = check_range("volatility", volatility, at_least=0) * math.sqrt(contract.term - time)
     forward = contract.payout_rate * check_range("annuity_price", annuity_price, at_least=0)
-    size = contract.exposure * check_range("growth", growth, at_least=0)
+    return _holdings(forward, deviation, contract.exposure * check_range("growth", growth, at_least=0), ndtr)
+
+
+def _holdings(
+    forward: Array, deviation: Array | float, size: Array, cdf: Callable[[Array], Array]
+) -> tuple[Array, Array]:
     d1 = black_d1(forward=forward, strike=1.0, deviation=deviation)
-    annuities = forward * ndtr(d1)
-    return size * (annuities - ndtr(d1 - deviation)), size * annuities
+    annuities = forward * cdf(d1)
+    return size * (annuities - cdf(d1 - deviation)), size * annuities
 
 
 @checked
@@ -111,6 +116,8 @@ def gao_hedged_losses(
     due at vesting. `transaction_cost` is a share of each later trade in the fund; other trades are free. Capital in
     bonds earns the continuous `rate`.
     """
+    from gmxb.numerics.normal_cdf import normal_cdf  # numba is slow to import
+
     check_range("rate", rate)
     check_range("transaction_cost", transaction_cost, at_least=0, at_most=1)
     yields, fund = scenarios.yields.T, scenarios.fund.T
@@ -119,9 +126,10 @@ def gao_hedged_losses(
     value, annuities = lognormal_gao_hedge(contract, price, volatility=volatility)
     losses = GAOLosses(value.copy(), value.copy())
     for k, time in enumerate(times[1:], start=1):
-        new_price, new_bond = pricer(yields[k]), (1 + yields[k]) ** (time - contract.term)
+        new_price, new_bond = pricer(yields[k]), np.exp(np.log(1 + yields[k]) * (time - contract.term))
         carried, gain = value * fund[k] / fund[k - 1], annuities * (new_price / price - 1) * new_bond / bond
-        value, annuities = lognormal_gao_hedge(contract, new_price, volatility=volatility, time=time, growth=fund[k])
+        deviation, size = volatility * math.sqrt(contract.term - time), contract.exposure * fund[k]
+        value, annuities = _holdings(contract.payout_rate * new_price, deviation, size, normal_cdf)
         cost = value - carried - gain + transaction_cost * np.abs(value - carried)
         losses.in_fund[:] += cost / fund[k]
         losses.in_bonds[:] += cost * math.exp(-rate * time)
@@ -138,6 +146,6 @@ def _annuity_pricer(annuity: Annuity, yields: Array) -> Callable[[Array], Array]
     def price(at: Array) -> Array:
         position = (at - grid[0]) / spacing
         node = position.astype(int)
-        return prices[node] + slopes[node] * (position - node)
+        return prices.take(node) + slopes.take(node) * (position - node)
 
     return price

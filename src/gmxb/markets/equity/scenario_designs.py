@@ -95,5 +95,5 @@ def _shocks(design: Design, steps: int, paths: int, rng: np.random.Generator) ->
     shocks = draw_normals(rng, (steps, SOBOL_BATCHES, paths // SOBOL_BATCHES))
     if design == "moment_matching":
         shocks -= shocks.mean(axis=2, keepdims=True)
-        shocks /= shocks.std(axis=2, keepdims=True)
+        shocks /= np.sqrt(np.einsum("sbp,sbp->sb", shocks, shocks) / shocks.shape[2])[..., None]
     return shocks.reshape(steps, paths)
