@@ -90,9 +90,10 @@ def test_split_sums_to_the_statistics(hedger, legs):
     assert list(totals) == pytest.approx(list(found[["mean", "std_dev", "root_mean_square", "cte_97.31"]]))
 
 
-def test_split_shares_a_tied_tail_equally():
-    split = split_losses({"owed": [0, 0, 6, 6]}, {"a": [1, 1, 1, 0], "b": [0, 0, 0, 1]}, level=0.75)
-    assert list(split.cte) == [3, 3] and list(split["mean"]) == [1.5, 1.5]
+@pytest.mark.parametrize("round_off", [0, 1e-10, -1e-10])
+def test_split_shares_a_tied_tail_equally(round_off):
+    split = split_losses({"owed": [0, 0, 6, 6 + round_off]}, {"a": [1, 1, 1, 0], "b": [0, 0, 0, 1]}, level=0.75)
+    assert list(split.cte) == pytest.approx([3, 3]) and list(split["mean"]) == pytest.approx([1.5, 1.5])
 
 
 def test_intervals_cover_the_true_statistics(rng):

@@ -78,7 +78,8 @@ def split_losses(
         "mean": np.full(count, 1 / count),
         "std_dev": centred / (np.sqrt((count - 1) * (centred @ centred)) or 1),
         "root_mean_square": losses / (np.sqrt(count * (losses @ losses)) or 1),
-        "cte": tail_weights(losses, level),
+        # A hedge of least CTE leaves several losses at the quantile, and only round-off orders them.
+        "cte": tail_weights(losses, level, tolerance=1e-9 * np.abs(amounts).max()),
     }
     pieces = taken_legs(legs).astype(float)[:, None] * np.array(list(weights.values()))
     cells = (amounts @ pieces.reshape(-1, count).T).reshape(-1, len(weights))

@@ -76,13 +76,17 @@ def cte_curve(losses: ArrayLike, levels: Iterable[float]) -> Array:
     return (np.cumsum(falling)[whole - 1] + (tails - whole) * falling[whole]) / tails
 
 
-def tail_weights(losses: ArrayLike, level: float) -> Array:
-    """Each scenario's share of the CTE, so that weights @ losses is the CTE. Ties at the quantile share equally."""
+def tail_weights(losses: ArrayLike, level: float, *, tolerance: float = 0.0) -> Array:
+    """Each scenario's share of the CTE, so that weights @ losses is the CTE.
+
+    Losses within `tolerance` of the quantile tie, and share equally.
+    """
     values = _check_losses(losses)
     tail = max(tail_size(values.size, level), 1)
     index = values.size - math.ceil(tail)
     edge = np.partition(values, index)[index]
-    above, tied = values > edge, values == edge
+    above = values > edge + check_range("tolerance", tolerance, at_least=0)
+    tied = ~above & (values >= edge - tolerance)
     return (above + tied * ((tail - above.sum()) / tied.sum())) / tail
 
 
