@@ -7,8 +7,8 @@ from gmxb.contracts.gmwb import GMWB
 from gmxb.lives.mortality import ConstantForce, LifeTable
 from gmxb.markets.curves import YieldCurve
 from gmxb.markets.joint.hybrid import HybridMarket
-from gmxb.risk.stresses import QIS4, withdrawal_nav_changes
-from gmxb.valuation.withdrawals.pde import withdrawal_fair_fee
+from gmxb.risk.stresses import QIS4, Stress, withdrawal_nav_changes
+from gmxb.valuation.withdrawals.pde import withdrawal_fair_fee, withdrawal_value
 
 CURVE = YieldCurve.flat(0.04, compounding="annual")
 
@@ -37,3 +37,14 @@ def test_optimal_surrender_caps_the_insurers_gain_at_the_charge():
     assert changes["rates_up"] == pytest.approx(0.5, abs=0.002)
     assert changes["equity_and_longevity"] < changes["equity"] < changes["rates_down"] < changes["longevity"] < 0
     assert changes["mortality"] > 0
+
+
+def test_stresses_that_share_a_solve_equal_their_own_valuations():
+    contract, market = GMWB(withdrawal_rate=0.1, fee=0.01), HybridMarket.black_scholes(rate=0.05, volatility=0.2)
+    moves = [Stress(name=str(fall), equity_fall=fall) for fall in (0.3, -0.2, 1.0)]
+    net = {
+        account: account - withdrawal_value(contract, market, account=account, grids=3).value
+        for account in (100.0, 70.0, 120.0, 0.0)
+    }
+    expected = [each - net[100.0] for each in list(net.values())[1:]]
+    assert list(withdrawal_nav_changes(contract, market, stresses=moves).values()) == pytest.approx(expected)

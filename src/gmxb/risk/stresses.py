@@ -15,7 +15,7 @@ from gmxb.contracts.gmwb import GMWB
 from gmxb.lives.mortality import ConstantForce, LifeTable, Mortality
 from gmxb.markets.curves import YieldCurve
 from gmxb.markets.joint.hybrid import HybridMarket
-from gmxb.valuation.withdrawals.pde import withdrawal_value
+from gmxb.valuation.withdrawals.pde import VALUE_TOLERANCE, GridLadder
 
 __all__ = ["QIS4", "Stress", "withdrawal_nav_changes"]
 
@@ -127,13 +127,18 @@ def withdrawal_nav_changes(
     The shock comes just after issue, and the fee and the guaranteed income stay. A "total" holder may answer it by
     surrendering at once. Every value uses the same number of `grids`, so that most of their error cancels.
     """
-
-    def net_assets(stress: Stress) -> float:
-        curve = market.rates.curve
-        account = contract.premium * stress.fund_factor(curve, equity_share=equity_share, bond_duration=bond_duration)
+    curve, stresses = market.rates.curve, [Stress(name="base"), *stresses]
+    fund = {"equity_share": equity_share, "bond_duration": bond_duration}
+    accounts = [contract.premium * stress.fund_factor(curve, **fund) for stress in stresses]
+    # Stresses that differ only in how far the account falls share their solves.
+    groups: dict[tuple[Stress, float], list[int]] = {}
+    for place, (stress, account) in enumerate(zip(stresses, accounts, strict=True)):
+        groups.setdefault((replace(stress, name="", equity_fall=0.0), max(account, contract.premium)), []).append(place)
+    net_assets, surrendered = np.array(accounts), (1 - contract.penalty) * (contract.behaviour == "total")
+    for (stress, reach), places in groups.items():
         shocked = replace(market, rates=replace(market.rates, curve=stress.curve(curve)))
-        kept = withdrawal_value(contract, shocked, mortality=stress.mortality(mortality), account=account, grids=grids)
-        return account - max(kept.value, (1 - contract.penalty) * account * (contract.behaviour == "total"))
-
-    base = net_assets(Stress(name="base"))
-    return {stress.name: net_assets(stress) - base for stress in stresses}
+        ladder = GridLadder(contract, shocked, stress.mortality(mortality), account=reach, grids=grids)
+        for place in places:
+            kept = ladder.refine(contract.fee, VALUE_TOLERANCE * contract.premium, accounts[place])
+            net_assets[place] -= max(kept.value, surrendered * accounts[place])
+    return {stress.name: float(net - net_assets[0]) for stress, net in zip(stresses[1:], net_assets[1:], strict=True)}

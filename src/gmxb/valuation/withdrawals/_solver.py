@@ -40,12 +40,21 @@ class WithdrawalSolver:
         self._periods = np.diff(times[self._withdrawals], prepend=0)
         self._account_terms, self._rate_terms = grid.account_terms(income), grid.rate_terms()
         self._work, self._factorised = np.zeros((4, 3, grid.nodes)), np.zeros(3)
+        self._stencils: dict[float, tuple[NDArray[np.intp], Array]] = {}
+        self._solved, self._today = (np.nan, np.nan), np.empty(0)
 
-    def value(self, fee: float, *, rebate: float = 0.0) -> float:
-        """The value at time 0 of the grid's account, if the share `rebate` of fees and penalties is paid back."""
-        nodes, weights = self.grid.interpolation(self.grid.account)
-        values = self._solve(fee, rebate=rebate).reshape(self.grid.shape)
-        return float(np.sum(weights * values[nodes, self.grid.shape[1] // 2, 0]))
+    def value(self, fee: float, *, rebate: float = 0.0, account: float | None = None) -> float:
+        """The value at time 0, if the share `rebate` of fees and penalties is paid back.
+
+        It is of the grid's account, or of a smaller `account`. The last solve is kept for that.
+        """
+        if (account := self.grid.account if account is None else account) not in self._stencils:
+            self._stencils[account] = self.grid.interpolation(account)
+        if self._solved != (fee, rebate):
+            values = self._solve(fee, rebate=rebate).reshape(self.grid.shape)
+            self._solved, self._today = (fee, rebate), values[:, self.grid.shape[1] // 2, 0].copy()
+        nodes, weights = self._stencils[account]
+        return float(np.sum(weights * self._today[nodes]))
 
     def targets(self, fee: float) -> NDArray[np.int16]:
         """The column that the best withdrawal leads to, by date before maturity, account node and column."""

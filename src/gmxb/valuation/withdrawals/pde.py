@@ -148,7 +148,7 @@ class GridLadder:
                 + (" or fewer grids" if grids else "")
             )
         self._solvers: dict[int, WithdrawalSolver] = {}
-        self._values: dict[tuple[int, float], float] = {}
+        self._values: dict[tuple[int, float, float | None], float] = {}
 
     def solver(self, level: int) -> "WithdrawalSolver":
         """The solver on one of `grids`."""
@@ -158,11 +158,12 @@ class GridLadder:
             self._solvers[level] = WithdrawalSolver(self.grids[level], self.life)
         return self._solvers[level]
 
-    def value(self, level: int, fee: float) -> float:
-        """The value on one of `grids`, not extrapolated."""
-        if (level, fee) not in self._values:
-            self._values[level, fee] = float(check_range("the contract's value", self.solver(level).value(fee)))
-        return self._values[level, fee]
+    def value(self, level: int, fee: float, account: float | None = None) -> float:
+        """The value on one of `grids`, not extrapolated. The same grids serve any `account` up to the premium."""
+        if (key := (level, fee, account)) not in self._values:
+            found = self.solver(level).value(fee, account=account)
+            self._values[key] = float(check_range("the contract's value", found))
+        return self._values[key]
 
     def is_cheap(self) -> bool:
         """Whether dozens of solves on the next grid would take only seconds."""
@@ -176,10 +177,10 @@ class GridLadder:
         self.grids.append(finer)
         return True
 
-    def refine(self, fee: float, tolerance: float) -> Approximation:
+    def refine(self, fee: float, tolerance: float, account: float | None = None) -> Approximation:
         """Richardson's extrapolation from the two finest grids, once there are enough to reach `tolerance`."""
         while True:
-            values = np.array([self.value(level, fee) for level in range(len(self.grids))])
+            values = np.array([self.value(level, fee, account) for level in range(len(self.grids))])
             corrections = np.diff(values) / 3
             extrapolated = values[1:] + corrections
             error = abs(corrections[-1])
