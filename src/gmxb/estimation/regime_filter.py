@@ -10,7 +10,8 @@ from scipy.special import ndtr
 
 from gmxb._arguments import checked
 from gmxb._checks import check_range
-from gmxb._jit import kernel, kernel_part
+from gmxb._jit import kernel, lean_kernel
+from gmxb._linking import linked_part
 from gmxb._types import Array
 from gmxb.estimation._likelihood import LOG_ROOT_TWO_PI, check_series, index_of, normal_scores
 from gmxb.markets.equity.regime_switching import RSAR, RSLN
@@ -97,7 +98,15 @@ def run_filter(scores: Array, sigma: Array, transition: Array, start: Array, fir
     """Filter and smooth from the law `start` of the regime before the data; `first` replaces the first transition."""
     log_density = np.ascontiguousarray(-0.5 * scores**2 - (np.log(sigma) + LOG_ROOT_TWO_PI)[:, None])
     moves = np.array([transition if first is None else first, transition]) + _LEAST_PROBABILITY
-    return Filtered(*_forward_backward(log_density, moves, np.array(start)))
+    regimes, dates = log_density.shape[1:]
+    filtered, weights = np.zeros((regimes, dates + 1)), np.zeros(log_density.shape)
+    transition_slope, start_slope = np.zeros((regimes, regimes)), np.ones(regimes)
+    filtered[:, 0] = start
+    top = log_density.max(axis=(0, 1))  # densities are relative to the date's greatest, so a crash cannot underflow all
+    density, totals = np.maximum(np.exp(log_density - top), 1e-150), np.zeros(dates)
+    _forward(density, moves, filtered, totals)
+    _backward(density, moves, filtered, totals, weights, transition_slope, start_slope, np.empty(regimes))
+    return Filtered(float(top.sum() + np.log(totals).sum()), filtered, weights, transition_slope, start_slope)
 
 
 def _filter(model: RSLN | RSAR, returns: ArrayLike) -> tuple[Filtered, Array]:
@@ -110,44 +119,45 @@ def _filter(model: RSLN | RSAR, returns: ArrayLike) -> tuple[Filtered, Array]:
     return run_filter(scores, model.sigma, model.chain.transition, model.chain.first_law, first), scores
 
 
-@kernel
-def _forward_backward(log_density: Array, moves: Array, start: Array) -> tuple[float, Array, Array, Array, Array]:
-    origins, regimes, dates = log_density.shape
-    density, weights = np.empty(log_density.shape), np.zeros(log_density.shape)
-    filtered, totals = np.zeros((regimes, dates + 1)), np.zeros(dates)
-    for i in range(regimes):
-        filtered[i, 0] = start[i]
-    log_likelihood = 0.0
+@lean_kernel
+def _forward(density: Array, moves: Array, filtered: Array, totals: Array) -> None:
+    """Fill `filtered` after its first date, and `totals` with each date's likelihood. Both start at zero."""
+    origins, regimes, dates = density.shape
     for t in range(dates):
-        top = -np.inf  # densities are relative to the date's greatest, so a crash cannot underflow them all
-        for i in range(origins):
-            for j in range(regimes):
-                top = max(top, log_density[i, j, t])
         for j in range(regimes):
-            for i in range(origins):
-                density[i, j, t] = max(math.exp(log_density[i, j, t] - top), 1e-150)
             for i in range(regimes):
-                filtered[j, t + 1] += filtered[i, t] * moves[min(t, 1), i, j] * density[min(i, origins - 1), j, t]
+                filtered[j, t + 1] += filtered[i, t] * moves[int(t > 0), i, j] * density[i * (origins > 1), j, t]
             totals[t] += filtered[j, t + 1]
         for j in range(regimes):
             filtered[j, t + 1] /= totals[t]
-        log_likelihood += top + math.log(totals[t])
 
-    transition_slope, later, earlier = np.zeros((regimes, regimes)), np.ones(regimes), np.ones(regimes)
+
+@lean_kernel
+def _backward(
+    density: Array,
+    moves: Array,
+    filtered: Array,
+    totals: Array,
+    weights: Array,
+    transition_slope: Array,
+    later: Array,
+    earlier: Array,
+) -> None:
+    """Add up `weights` and `transition_slope`. `later` starts at ones and ends as the slope in the first law."""
+    origins, regimes, dates = density.shape
     for t in range(dates - 1, -1, -1):
         for i in range(regimes):
-            origin = min(i, origins - 1)
-            earlier[i] = 0.0
+            origin, earlier[i] = i * (origins > 1), 0.0
             for j in range(regimes):
-                onward = density[origin, j, t] * later[j] / totals[t]
+                move, onward = moves[int(t > 0), i, j], density[origin, j, t] * later[j] / totals[t]
                 transition_slope[i, j] += filtered[i, t] * onward
-                weights[origin, j, t] += filtered[i, t] * moves[min(t, 1), i, j] * onward
-                earlier[i] += moves[min(t, 1), i, j] * onward
-        later, earlier = earlier, later
-    return log_likelihood, filtered, weights, transition_slope, later
+                weights[origin, j, t] += filtered[i, t] * move * onward
+                earlier[i] += move * onward
+        for i in range(regimes):
+            later[i] = earlier[i]
 
 
-@kernel_part
+@linked_part
 def _relative_densities(values: Array, mu1: float, sigma1: float, mu2: float, sigma2: float, rows: Array) -> float:
     """Fill `rows` with each regime's density over the greater of the two, and with that one's log. Returns its sum."""
     inverse1, inverse2, log1, log2 = 1 / sigma1, 1 / sigma2, math.log(sigma1), math.log(sigma2)
@@ -169,7 +179,7 @@ def _relative_densities(values: Array, mu1: float, sigma1: float, mu2: float, si
 def two_regime_gradient(values: Array, point: Array) -> tuple[float, Array]:
     """RSLN-2's log-likelihood and its gradient in `point`: mu1, mu2, sigma1, sigma2, p12, p21.
 
-    It is `_forward_backward` written out for the model that is fitted most, with the same guards.
+    It is `run_filter` written out for the model that is fitted most, with the same guards.
     """
     mu1, mu2, sigma1, sigma2, p12, p21 = point[0], point[1], point[2], point[3], point[4], point[5]
     stay1, leave1 = max(1 - p12, 0.0) + _LEAST_PROBABILITY, p12 + _LEAST_PROBABILITY
