@@ -104,6 +104,14 @@ def test_the_bounds_enclose_the_pde_and_the_lower_one_is_tight(contract, market,
     assert lognormal == pytest.approx(value, abs=0.4)
 
 
+def test_the_bounds_hold_when_the_rate_offsets_the_funds_moves():
+    contract = GMWB(withdrawal_rate=0.07, fee=0.02)
+    market = replace(FLAT, rates=replace(FLAT.rates, volatility=0.08), correlation=-0.9)
+    lower, upper = (asian_value(contract, market, method=method) for method in ("lower_bound", "upper_bound"))
+    value = withdrawal_value(contract, market, grids=3).value
+    assert value - 0.1 < lower < value < upper
+
+
 @pytest.mark.parametrize(("nodes", "stride"), [(400, 1), (401, 1), (60, 5)])
 def test_a_step_is_the_two_stage_scheme_in_dense_matrices(rng, nodes, stride):
     terms = np.zeros((2, 3, nodes))

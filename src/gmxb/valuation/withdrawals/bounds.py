@@ -5,13 +5,13 @@ Y(t) = exp(fee t) / S(t) up to T (Jimenez 2009, sections 8.1-8.2). log Y is Gaus
 mortality the contract is a mixture of these over the time of death (chapter 12).
 """
 
+import math
 from collections.abc import Callable
 from typing import Literal, get_args
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from numpy.polynomial.legendre import leggauss
-from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from gmxb._arguments import checked
@@ -31,6 +31,7 @@ __all__ = ["asian_fair_fee", "asian_value"]
 
 Method = Literal["lognormal", "lower_bound", "upper_bound"]
 _POINTS, _WEIGHTS = (leggauss(24)[0] + 1) / 2, leggauss(24)[1] / 2
+_MOST_STEPS, _FAR = 100, 40.0
 
 
 @checked
@@ -96,17 +97,18 @@ def _account(market: HybridMarket, term: float, rate: float, method: Method) -> 
     with_integral = _covariance_with_integral(market, times, term)
     scale = np.sqrt(term * _WEIGHTS @ with_integral)
     loading = with_integral / scale
+    rising = loading.min() > 0
 
     def lower_bound(fee: float) -> float:
         mean = weights * np.exp(fee * times)
         at_zero = np.log(mean) - loading**2 / 2
 
-        def excess(z: float) -> float:
-            return float(np.logaddexp.reduce(at_zero + loading * z))
-
-        # log E[g I | Z] rises with Z, almost linearly, so the option pays below one root.
-        root = -40.0 if excess(-40) >= 0 else 40.0 if excess(40) <= 0 else brentq(excess, -40, 40)
-        return max(float(ndtr(root) - mean @ ndtr(root - loading)), 0.0)
+        # The option pays where E[g I | Z] is below 1. That rises with Z, unless the rate's moves offset the fund's.
+        high = _last_root(at_zero, loading, start=0.0 if rising else _FAR)
+        low = -np.inf if rising else -_last_root(at_zero, -loading, start=_FAR)
+        if low >= high:
+            return 0.0
+        return max(float(ndtr(high) - ndtr(low) - mean @ (ndtr(high - loading) - ndtr(low - loading))), 0.0)
 
     if method == "lower_bound":
         return lower_bound
@@ -123,6 +125,25 @@ def _account(market: HybridMarket, term: float, rate: float, method: Method) -> 
         return lower_bound(fee) + float(chances @ np.sqrt(np.maximum(variance, 0)) / chances.sum()) / 2
 
     return upper_bound
+
+
+def _last_root(at_zero: Array, loading: Array, *, start: float) -> float:
+    """The greatest z up to `_FAR` with sum(exp(at_zero + loading z)) at most 1, by Newton's steps on its convex log.
+
+    The bound is flat in z there, so few digits are needed.
+    """
+    root = start
+    for _ in range(_MOST_STEPS):
+        logs = at_zero + loading * root
+        terms = np.exp(logs - (top := float(logs.max())))
+        total = float(terms.sum())
+        excess, slope = top + math.log(total), float(terms @ loading) / total
+        if slope <= 0:
+            return root if excess <= 0 else -_FAR
+        earlier, root = root, min(max(root - excess / slope, -_FAR), _FAR)
+        if abs(root - earlier) < 1e-4:
+            break
+    return root
 
 
 def _covariance(market: HybridMarket, earlier: Array, later: Array) -> Array:
