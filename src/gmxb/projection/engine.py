@@ -124,7 +124,8 @@ class Engine:
         record, dates : the states to keep, and the places of the dates on which to keep them; all by default.
         periods : for each date, the number of the period that its flows count in.
         """
-        if scenarios.times.shape != self.times.shape or not np.allclose(scenarios.times, self.times):
+        times = scenarios.times
+        if times is not self.times and (times.shape != self.times.shape or not np.allclose(times, self.times)):
             raise ValueError("the scenarios must be on the engine's times")
         bridges = self._bridges(scenarios, rng) if self.book.covers["lookback"].any() else None
         funds = fund_levels(scenarios, self._weights)

@@ -10,6 +10,7 @@ from gmxb._arguments import checked
 from gmxb._checks import check_count, check_rate, check_volatility
 from gmxb._types import Array, OptionKind
 from gmxb.markets.black import black_price
+from gmxb.numerics.draws import draw_normals
 
 __all__ = ["PriceIndex"]
 
@@ -47,5 +48,5 @@ class PriceIndex:
         check_count("term", term)
         check_count("paths", paths)
         logs = np.zeros((term + 1, paths))
-        np.cumsum(rng.normal(self.log_drift, self.volatility, (term, paths)), axis=0, out=logs[1:])
+        np.cumsum(self.log_drift + self.volatility * draw_normals(rng, (term, paths)), axis=0, out=logs[1:])
         return np.exp(logs, out=logs).T
