@@ -31,12 +31,6 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always")(function))
 
 
-def kernel_part(function: Function) -> Function:
-    """A `lean_kernel` that only other kernels call, which makes it much quicker to compile."""
-    options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
-    return cast(Function, _without_literals(numba.njit(error_model="numpy", **options)(function)))
-
-
 def kernel(function: Function, **options: Any) -> Function:
     """Compile `function` with numba and cache it on disk, if there is anywhere to write.
 
@@ -62,14 +56,6 @@ def kernel(function: Function, **options: Any) -> Function:
 def plain(values: NDArray[Any]) -> NDArray[Any]:
     """`values`, contiguous and writable. Numba would compile a kernel again for an array that is not."""
     return values if values.flags.c_contiguous and values.flags.writeable else np.array(values, order="C")
-
-
-def _without_literals(dispatcher: Any) -> Any:
-    """Numba would compile the part again for each constant passed to it, such as a count that starts at 0."""
-    if hasattr(dispatcher, "compile"):
-        usual = dispatcher.compile
-        dispatcher.compile = lambda kinds: usual(tuple(map(numba.types.unliteral, kinds)))
-    return dispatcher
 
 
 def _compiled_once(dispatcher: Any) -> Any:

@@ -6,29 +6,33 @@ double the compilation. This reaches into numba, so it steps aside for a version
 
 from typing import Any, cast
 
+import numba
 from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-from gmxb._jit import Function, kernel_part
+from gmxb._jit import Function
 
 _CAN_DEFER = all(hasattr(JITCodeLibrary, name) for name in ("_optimize_final_module", "_get_module_for_linking"))
 
 
 def linked_part(function: Function) -> Function:
-    """A `kernel_part` that stays a function of its own, for work that outweighs a call."""
-    return _deferred(function, _Compiler)
+    """A `lean_kernel` that only kernels call. It stays a function of its own, for work that outweighs a call."""
+    return _part(function, _Compiler)
 
 
 def merged_part(function: Function) -> Function:
-    """A `kernel_part` that is merged into its callers."""
-    return _deferred(function, _MergingCompiler)
+    """As `linked_part`, but merged into its callers."""
+    return _part(function, _MergingCompiler)
 
 
-def _deferred(function: Function, compiler: type[Compiler]) -> Function:
-    dispatcher: Any = kernel_part(function)
-    if _CAN_DEFER and hasattr(dispatcher, "_compiler"):
-        dispatcher._compiler.pipeline_class = compiler
+def _part(function: Function, compiler: type[Compiler]) -> Function:
+    options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    dispatcher: Any = numba.njit(error_model="numpy", **options)(function)
+    if _CAN_DEFER and hasattr(dispatcher, "_compiler"):  # it has none if NUMBA_DISABLE_JIT is set
+        dispatcher._compiler.pipeline_class, usual = compiler, dispatcher.compile
+        # Numba would compile the part again for each constant passed to it, such as a count that starts at 0.
+        dispatcher.compile = lambda kinds: usual(tuple(map(numba.types.unliteral, kinds)))
     return cast(Function, dispatcher)
 
 

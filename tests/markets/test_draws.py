@@ -4,7 +4,6 @@ import numba  # noqa: F401  (once it is loaded, large draws take the compiled wa
 import numpy as np
 import pytest
 
-from gmxb.numerics import _pcg64
 from gmxb.numerics.draws import draw_normals, draw_uniforms
 
 METHODS = pytest.mark.parametrize(("draw", "method"), [(draw_uniforms, "random"), (draw_normals, "standard_normal")])
@@ -19,12 +18,6 @@ def test_draws_and_all_that_follow_them_are_numpys(draw, method, bits, shape):
         rng.random(dtype=np.float32)  # leaves half a word over
     np.testing.assert_array_equal(draw(ours, shape), getattr(plain, method)(shape))
     np.testing.assert_array_equal(ours.random(3, dtype=np.float32), plain.random(3, dtype=np.float32))
-
-
-def test_a_normal_may_straddle_two_chunks(monkeypatch):
-    monkeypatch.setattr(_pcg64, "_CHUNK", _pcg64._LANES)  # so many ends that some cut a draw from the tail
-    ours, plain = np.random.default_rng(3), np.random.default_rng(3)
-    np.testing.assert_array_equal(draw_normals(ours, (5_000_000,)), plain.standard_normal(5_000_000))
 
 
 @METHODS

@@ -1,4 +1,4 @@
-"""A generator's own uniforms and normals, bit for bit, several times faster in bulk.
+"""A generator's own uniforms and normals, bit for bit, two or three times as fast in bulk.
 
 The generator ends in the state that numpy would leave it in, so results do not depend on which way was taken.
 """
@@ -20,25 +20,26 @@ def numba_is_loaded() -> bool:
 
 def draw_uniforms(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     """``rng.random(shape)``."""
-    if not _takes_kernel(rng, "random", shape):
+    if not _takes_kernel(rng, shape):
         return rng.random(shape)
-    from gmxb.numerics._pcg64 import fill_uniforms
+    from gmxb.numerics._draw_kernels import fill_uniforms
 
-    fill_uniforms(rng, (draws := np.empty(shape)).reshape(-1))
+    with rng.bit_generator.lock:
+        fill_uniforms(rng, (draws := np.empty(shape)).reshape(-1))
     return draws
 
 
 def draw_normals(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     """``rng.standard_normal(shape)``."""
-    if not _takes_kernel(rng, "standard_normal", shape):
+    if not _takes_kernel(rng, shape):
         return rng.standard_normal(shape)
-    from gmxb.numerics._pcg64 import fill_normals
+    from gmxb.numerics._draw_kernels import fill_normals
 
-    fill_normals(rng, (draws := np.empty(shape)).reshape(-1))
+    with rng.bit_generator.lock:
+        fill_normals(rng, (draws := np.empty(shape)).reshape(-1))
     return draws
 
 
-def _takes_kernel(rng: np.random.Generator, method: str, shape: tuple[int, ...]) -> bool:
-    overridden = getattr(type(rng), method, None) is not getattr(np.random.Generator, method)
-    usual = not overridden and type(rng.bit_generator) is np.random.PCG64
-    return usual and numba_is_loaded() and math.prod(shape) >= _WORTH_A_KERNEL
+def _takes_kernel(rng: np.random.Generator, shape: tuple[int, ...]) -> bool:
+    """A subclass of the generator may have its own draws."""
+    return type(rng) is np.random.Generator and numba_is_loaded() and math.prod(shape) >= _WORTH_A_KERNEL

@@ -85,7 +85,8 @@ def _save_examples(run: Run, world: World, wanted: dict[str, int]) -> None:
     assert isinstance(hedger.liability, GMIBLiability)
     legs = hedger.liability.legs(history.states[-1], hedger.market)
     for name, leg in wanted.items():
-        path = int(np.argmax(legs[leg] / np.delete(legs, leg, axis=0).max(axis=0)))
+        # Paths that end at their peak tie, and round-off must not choose among them.
+        path = int(np.argmax(np.round(legs[leg] / np.delete(legs, leg, axis=0).max(axis=0), 6)))
         frames = []
         for k, (fit, end) in enumerate(zip(fits, history.states, strict=True)):
             # The last row of each horizon is what happened.
