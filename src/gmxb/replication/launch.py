@@ -15,7 +15,7 @@ from gmxb.replication.config import settings_from
 from gmxb.replication.job import BAD_INPUTS
 from gmxb.replication.ledger import LEDGER_FILES
 from gmxb.replication.lock import check_free
-from gmxb.replication.plan import check_destination
+from gmxb.replication.plan import WORTH_WARMING, check_destination
 from gmxb.replication.watch import Outcome, watch
 
 __all__ = ["read_config", "rebuild"]
@@ -59,7 +59,8 @@ def rebuild(
             return Outcome(subprocess.run([*command, "--quiet", "rules", "host"]).returncode, "")
         check_free(out)
         config_file.write_text(json.dumps(resolved))
-        outcome = watch([*targets, *options, f"--directory={out}"])
+        broad = not 0 < len(targets) < WORTH_WARMING or bool({"all", "ledger", *works()} & set(targets))
+        outcome = watch([*targets, *options, f"--directory={out}"], broad=broad)
     if outcome.status and BAD_INPUTS in outcome.message:
         raise ValueError(outcome.message.splitlines()[0])
     return outcome

@@ -31,10 +31,10 @@ from gmxb.replication.stamps import planned_stamp, stamp_folder
 from gmxb.replication.summary import run_label
 from gmxb.replication.verdict import failure, verdict
 from gmxb.replication.warm import CLIENT, warm_process
-from gmxb.replication.watch import WATCHER, usual_seconds
+from gmxb.replication.watch import BROAD, WATCHER, usual_seconds
 
 # With fewer jobs, each imports only what it needs sooner than one process imports everything.
-_WORTH_WARMING = 8
+WORTH_WARMING = 8
 
 
 def check_destination(out: Path, settings: Settings) -> None:
@@ -62,14 +62,17 @@ class Plan:
             if workflow.is_main_process and not workflow.output_settings.dryrun:
                 check_free(self.out)
         self.sources = list(works())
-        self.jobs = jobs(shards=self.settings.shards)
         # Notebooks explain the committed results, so a run into another folder leaves them alone.
         self.scripts = sorted(notebooks.glob("*.py")) if notebooks and self.out == Path() else []
+        self._held: ExitStack | None = None
+        # A first run of a broad target has many jobs, so their imports need not wait for the plan.
+        if os.environ.get(BROAD) and not Path(self.state("stamps")).exists():
+            self._warm(figures=True, notebooks=bool(self.scripts))
+        self.jobs = jobs(shards=self.settings.shards)
         self.python = shlex.quote(sys.executable)
         options = shlex.join(["--out", str(self.out), "--settings", self.state("settings.json")])
         self.run, self.times = f"{self.python} -S {shlex.quote(str(CLIENT))}", self.state("times")
         self.job = f"gmxb.replication.job {options}"
-        self._held = ExitStack()
         recall_outlines(Path(self.state("outlines.json")))
         self._stamps: dict[str, str] = {}
         self._present: set[Path] = set()
@@ -147,10 +150,9 @@ class Plan:
         stamps = [Path(str(file)).resolve() for job in self._workflow.dag.needrun_jobs() for file in job.output]
         agenda = {str(stamp): usual_seconds(stamp.parent.name, quick=self.settings.quick) for stamp in stamps}
         self._tell("agenda", json.dumps(agenda))
-        if self._workflow.local_exec and len(stamps) >= _WORTH_WARMING:
+        if self._workflow.local_exec and len(stamps) >= WORTH_WARMING:
             rules = " ".join(stamp.parent.name for stamp in stamps)
-            self._held.enter_context(warm_process(figures="_draw_" in rules, notebooks="notebook_" in rules))
-            atexit.register(self._held.close)
+            self._warm(figures="_draw_" in rules, notebooks="notebook_" in rules)
 
     def finish(self) -> None:
         """Keep the ledger true to the folder, whichever targets were asked for, and give the verdict."""
@@ -169,6 +171,12 @@ class Plan:
         """What notebooks show beside the results."""
         patterns = ("*/findings/*.toml", "*/exhibits.toml", "*/published/*.csv", "*/claims/*.py")
         return digest(b"".join(path.read_bytes() for pattern in patterns for path in sorted(PAPERS.glob(pattern))))
+
+    def _warm(self, *, figures: bool, notebooks: bool) -> None:
+        if self._held is None:
+            self._held = ExitStack()
+            self._held.enter_context(warm_process(figures=figures, notebooks=notebooks))
+            atexit.register(self._held.close)
 
     def _plan(self, rule: str, code: Iterable[Path | None], facts: list[str], needs: list[str]) -> None:
         facts = [*facts, *(Path(stamp).stem for stamp in needs), *code_digests(import_closure(filter(None, code)))]

@@ -17,6 +17,7 @@ from gmxb.replication.tables import read_rows
 
 # Names the folder in which the workflow leaves its agenda and its verdict.
 WATCHER = "GMXB_WATCHER"
+BROAD = "GMXB_BROAD"
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 
 
@@ -33,13 +34,17 @@ def usual_seconds(rule: str, *, quick: bool) -> float:
     return float(times.get("quick" if quick else "full") or 2)
 
 
-def watch(arguments: Sequence[str]) -> Outcome:
-    """Run Snakemake, and keep what it prints in `.gmxb/logs/workflow.log` of the folder that it writes to."""
+def watch(arguments: Sequence[str], *, broad: bool = False) -> Outcome:
+    """Run Snakemake, and keep what it prints in `.gmxb/logs/workflow.log` of the folder that it writes to.
+
+    `broad` says that the targets span many rules.
+    """
     with tempfile.TemporaryDirectory(prefix="gmxb-") as name:
         folder = Path(name)
         with (folder / "log").open("wb") as log:
             command = [sys.executable, "-m", "snakemake", *arguments]
-            process = subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | {WATCHER: name})
+            told = {WATCHER: name, BROAD: "1" * broad}
+            process = subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | told)
             try:
                 _follow(process, folder)
             finally:
@@ -101,7 +106,7 @@ def _usual_times() -> dict[str, dict[str, str]]:
 
 if __name__ == "__main__":
     try:
-        outcome = watch(sys.argv[1:])
+        outcome = watch(sys.argv[1:], broad=True)
     except KeyboardInterrupt:
         outcome = Outcome(130, "Interrupted; the same command resumes.")
     print(outcome.message, file=sys.stderr if outcome.status else sys.stdout)
