@@ -8,8 +8,10 @@ import numpy as np
 import pyesg
 import QuantLib as ql
 from harness import Ratio, agree, show, timed
+from scipy.stats import qmc
 
-from gmxb.markets import BlackScholes, Heston, HullWhite, Lognormal, Market, Vasicek, YieldCurve
+from gmxb.markets import BlackScholes, Heston, HullWhite, Lognormal, Market, Vasicek, YieldCurve, sampling
+from gmxb.numerics.draws import draw_normals
 
 PATHS, STEPS, YEARS = 10_000, 360, 30
 TIMES = np.linspace(0, YEARS, STEPS + 1)
@@ -84,8 +86,34 @@ def market_rows() -> Iterator[Ratio]:
     )
 
 
+def draw_rows() -> Iterator[Ratio]:
+    """The two places where we make a dependency's own numbers by another route."""
+    ours = timed(lambda: draw_normals(np.random.default_rng(1), (STEPS, PATHS)), repeats=5)
+    other = timed(lambda: np.random.default_rng(1).standard_normal((STEPS, PATHS)), repeats=5)
+    agreement = agree(ours.answer, other.answer, within=0)
+    yield Ratio(task=f"Normals, {SIZE}", against="numpy", ours=ours.seconds, other=other.seconds, agreement=agreement)
+
+    def our_points() -> list[np.ndarray]:
+        directions = sampling._directions(30, 256)
+        return [sampling._scrambled(directions, rng).T / 2**30 for rng in np.random.default_rng(1).spawn(32)]
+
+    def scipys_points() -> list[np.ndarray]:
+        rng = np.random.default_rng(1)
+        return [qmc.Sobol(30, rng=rng).random(256) for _ in range(32)]
+
+    ours, other = timed(our_points, repeats=5), timed(scipys_points, repeats=5)
+    yield Ratio(
+        task="32 scrambles of 256 Sobol points in 30 dimensions",
+        against="scipy",
+        ours=ours.seconds,
+        other=other.seconds,
+        agreement=agree(ours.answer, other.answer, within=0),
+    )
+
+
 def measure() -> Iterator[Ratio]:
     yield from market_rows()
+    yield from draw_rows()
     rng = np.random.default_rng(1)
     model = HullWhite(curve=YieldCurve.flat(0.04), mean_reversion=0.1, volatility=0.01)
     ours = timed(lambda: model.short_rates(times=TIMES, paths=PATHS, rng=rng))
