@@ -45,7 +45,9 @@ notebooks: setup
 docs: setup
 	$(BIN)/python docs/generate.py
 
+# Where Python may not write bytecode, as in many containers, every process would compile the package again.
 setup: .venv/.synced
+	@$(BIN)/python -m compileall -qq -j $(CORES) src || true
 
 .venv/.synced: pyproject.toml uv.lock | $(UV)
 	$(SYNC)

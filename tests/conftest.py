@@ -31,3 +31,13 @@ def outside_data(root):
         return path.resolve()
 
     return find
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # or xdist would put the files with most tests first
+
+
+def pytest_collection_modifyitems(items):
+    """Files of a few slow tests go first, so that no worker is left with one at the end."""
+    slow = ("test_workflow.py", "test_published_numbers.py", "test_what_if.py", "test_portfolio.py")
+    items.sort(key=lambda item: (item.path.name not in slow, item.path.suffix != ".ipynb"))

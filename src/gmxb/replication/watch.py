@@ -106,7 +106,7 @@ def _usual_times() -> dict[str, dict[str, str]]:
 
 if __name__ == "__main__":
     try:
-        outcome = watch(sys.argv[1:], broad=True)
+        outcome = watch(sys.argv[1:], broad=all(word.startswith("-") for word in sys.argv[1:2]))
     except KeyboardInterrupt:
         outcome = Outcome(130, "Interrupted; the same command resumes.")
     print(outcome.message, file=sys.stderr if outcome.status else sys.stdout)
