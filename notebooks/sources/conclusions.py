@@ -15,7 +15,6 @@
 # has the rest.
 
 # %%
-
 import matplotlib.pyplot as plt
 import numpy as np
 

@@ -13,7 +13,6 @@
 # The insurer takes a small fee each year, and pays once, in the rare case on the right.
 
 # %%
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd

@@ -13,7 +13,6 @@
 # The claim on a maturity guarantee depends on shares, and the reserve that must meet it grows with interest rates.
 
 # %%
-
 import matplotlib.pyplot as plt
 import numpy as np
 

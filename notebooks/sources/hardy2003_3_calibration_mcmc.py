@@ -13,7 +13,6 @@
 # Only paths like the one on the right cost the insurer anything, so only their chance matters.
 
 # %%
-
 import matplotlib.pyplot as plt
 import numpy as np
 

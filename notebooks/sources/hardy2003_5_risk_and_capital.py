@@ -12,7 +12,6 @@
 # The fund is topped up to the guarantee after ten years, when the guarantee renews, and again after twenty or on death.
 
 # %%
-
 import matplotlib.pyplot as plt
 import numpy as np
 

@@ -13,7 +13,6 @@
 # of 100.
 
 # %%
-
 import matplotlib.pyplot as plt
 import numpy as np
 

@@ -13,7 +13,6 @@
 # The insurer pays when interest rates are low at retirement, in proportion to the fund.
 
 # %%
-
 import matplotlib.pyplot as plt
 import numpy as np
 

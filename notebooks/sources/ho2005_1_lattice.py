@@ -14,7 +14,6 @@
 # whose strike rises when interest rates fall.
 
 # %%
-
 import matplotlib.pyplot as plt
 
 import gmxb

@@ -20,7 +20,6 @@
 # that our own code pays in arrears by mistake.
 
 # %%
-
 import matplotlib.pyplot as plt
 import numpy as np
 

@@ -14,7 +14,6 @@
 # rates are low, and most when the fund has also done well.
 
 # %%
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
