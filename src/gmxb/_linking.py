@@ -1,7 +1,7 @@
 """Parts of a large kernel that become machine code once, with the kernel.
 
 Numba optimises and assembles each function alone, and again inside every caller above it. For the engine that would
-double the compilation. This reaches into numba, so it steps aside for a version that is built differently.
+double the compilation. This reaches into numba, so under any but the tried version parts compile the usual way.
 """
 
 from typing import Any, cast
@@ -13,7 +13,8 @@ from numba.core.compiler import Compiler
 
 from gmxb._jit import Function
 
-_CAN_DEFER = all(hasattr(JITCodeLibrary, name) for name in ("_optimize_final_module", "_get_module_for_linking"))
+# Having the hooks is not enough: numba 0.61 has them, and then fails to compile.
+_CAN_DEFER = numba.__version__.startswith("0.68.")
 
 
 def linked_part(function: Function) -> Function:
@@ -29,8 +30,10 @@ def merged_part(function: Function) -> Function:
 def _part(function: Function, compiler: type[Compiler]) -> Function:
     options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
     dispatcher: Any = numba.njit(error_model="numpy", **options)(function)
-    if _CAN_DEFER and hasattr(dispatcher, "_compiler"):  # it has none if NUMBA_DISABLE_JIT is set
-        dispatcher._compiler.pipeline_class, usual = compiler, dispatcher.compile
+    if hasattr(dispatcher, "compile"):  # it has none if NUMBA_DISABLE_JIT is set
+        if _CAN_DEFER:
+            dispatcher._compiler.pipeline_class = compiler
+        usual = dispatcher.compile
         # Numba would compile the part again for each constant passed to it, such as a count that starts at 0.
         dispatcher.compile = lambda kinds: usual(tuple(map(numba.types.unliteral, kinds)))
     return cast(Function, dispatcher)
