@@ -7,12 +7,16 @@ from gmxb._types import Array
 
 
 @kernel
-def fill_uniforms(rng: np.random.Generator, out: Array) -> None:
+def _fill_uniforms(rng: np.random.Generator, out: Array) -> None:
     for k in range(out.size):
         out[k] = rng.random()
 
 
 @kernel
-def fill_normals(rng: np.random.Generator, out: Array) -> None:
+def _fill_normals(rng: np.random.Generator, out: Array) -> None:
     for k in range(out.size):
         out[k] = rng.standard_normal()
+
+
+# By the name of the generator's method.
+FILLERS = {"random": _fill_uniforms, "standard_normal": _fill_normals}

@@ -20,26 +20,21 @@ def numba_is_loaded() -> bool:
 
 def draw_uniforms(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     """``rng.random(shape)``."""
-    if not _takes_kernel(rng, shape):
-        return rng.random(shape)
-    from gmxb.numerics._draw_kernels import fill_uniforms
-
-    with rng.bit_generator.lock:
-        fill_uniforms(rng, (draws := np.empty(shape)).reshape(-1))
-    return draws
+    return _draw(rng, "random", shape)
 
 
 def draw_normals(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     """``rng.standard_normal(shape)``."""
-    if not _takes_kernel(rng, shape):
-        return rng.standard_normal(shape)
-    from gmxb.numerics._draw_kernels import fill_normals
+    return _draw(rng, "standard_normal", shape)
 
+
+def _draw(rng: np.random.Generator, method: str, shape: tuple[int, ...]) -> Array:
+    # A subclass of the generator may have its own draws.
+    if type(rng) is not np.random.Generator or not numba_is_loaded() or math.prod(shape) < _WORTH_A_KERNEL:
+        return getattr(rng, method)(shape)
+    from gmxb.numerics._draw_kernels import FILLERS
+
+    draws = np.empty(shape)
     with rng.bit_generator.lock:
-        fill_normals(rng, (draws := np.empty(shape)).reshape(-1))
+        FILLERS[method](rng, draws.reshape(-1))
     return draws
-
-
-def _takes_kernel(rng: np.random.Generator, shape: tuple[int, ...]) -> bool:
-    """A subclass of the generator may have its own draws."""
-    return type(rng) is np.random.Generator and numba_is_loaded() and math.prod(shape) >= _WORTH_A_KERNEL

@@ -36,19 +36,6 @@ _STACK = (
     "pymort",
     "statsmodels.tsa.stattools",
 )
-_COMMANDS = (
-    "__init__",
-    "__main__",
-    "_freeze",
-    "_shards",
-    "job",
-    "notebooks",
-    "record",
-    "regression",
-    "run",
-    "warm",
-    "watch",
-)
 _DRAWING = ("matplotlib.figure", "matplotlib.backends.backend_agg", "PIL.PngImagePlugin", "PIL.JpegImagePlugin")
 _NOTEBOOKS = ("jupytext", "nbclient", "ipykernel.kernelapp", "IPython.core.debugger", "matplotlib.pyplot", "psutil")
 
@@ -77,14 +64,14 @@ def warm_process(*, figures: bool, notebooks: bool) -> Iterator[None]:
 
 
 def _library() -> list[str]:
-    """The package's modules, but for the commands and for each work's own."""
-    package = Path(__file__).parents[1]
-    paths = [path.relative_to(package).with_suffix("") for path in sorted(package.rglob("*.py"))]
-    return [
-        ".".join(("gmxb", *path.parts))
-        for path in paths
-        if path.parts[0] != "cli" and path.name not in _COMMANDS and not (path.parts[0] == "papers" and path.parts[2:])
-    ]
+    """The package's modules, but for the command line, each work's own, and those that are run as scripts."""
+    package, names = Path(__file__).parents[1], []
+    for path in sorted(package.rglob("*[!_].py")):  # not __init__ or __main__
+        parts = path.relative_to(package).with_suffix("").parts
+        is_of_a_work = parts[0] == "papers" and len(parts) > 2
+        if parts[0] != "cli" and not is_of_a_work and b"\nif __name__ ==" not in path.read_bytes():
+            names.append(".".join(("gmxb", *parts)))
+    return names
 
 
 def run_module(times: str, module: str, *arguments: str) -> int:

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from gmxb._types import Array
-from gmxb.markets.black import black_d1, black_price
+from gmxb.markets.black import black_delta, black_price
 from gmxb.valuation.income.lattice_accounts import LatticeAccounts
 from gmxb.valuation.root_finding import break_even
 
@@ -49,9 +48,12 @@ def dynamic_hedge(options: Sequence[Exchange], assets: Array, *, every: int) -> 
         (long, long_units), (short, short_units) = option.receive, option.give
         received, given = long_units * prices[long, :, :-1], short_units * prices[short, :, :-1]
         deviation = _implied_deviation(option.price, received[0, 0], given[0, 0]) * np.sqrt(1 - dates[:-1] / steps)
-        d1 = black_d1(forward=received, strike=given, deviation=deviation)
-        units[long] += option.size * long_units * ndtr(d1)
-        units[short] -= option.size * short_units * ndtr(d1 - deviation)
+        units[long] += (
+            option.size * long_units * black_delta("call", forward=received, strike=given, deviation=deviation)
+        )
+        units[short] += (
+            option.size * short_units * black_delta("put", forward=given, strike=received, deviation=deviation)
+        )
     traded = np.abs(np.diff(units, prepend=0)) * prices[..., :-1]
     return np.sum(units * np.diff(prices), axis=(0, 2)), float(traded.sum(axis=(0, 2)).mean())
 
